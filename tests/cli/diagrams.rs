@@ -134,7 +134,7 @@ fn a_wrong_choice_is_refused_with_a_remedy() {
 
 #[test]
 fn a_table_is_named_after_its_whole_file() {
-    let folder = Folder::example("conveyor");
+    let folder = Folder::example("belt-family");
     folder.run(0, &["diagrams", "-o", "drawn"]);
     let map = folder.read("drawn/files.svg");
     assert!(map.contains(">power<") && !map.contains(">csv[*].power<"), "{map}");

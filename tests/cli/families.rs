@@ -11,7 +11,7 @@ fn ask(folder: &Folder, status: i32, arguments: &[&str]) -> Json {
 
 #[test]
 fn the_conveyors_are_counted_listed_and_narrowed() {
-    let folder = Folder::example("conveyor");
+    let folder = Folder::example("belt-family");
     let found = folder.json(&["variants", "--list", "--limit", "2"]);
     // Lengths and washdown, times widths, speeds and guides for each incline.
     let legal = 4 * 2 * (4 * 3 * 2 + 4 * 3 + 3 * 2);
@@ -41,7 +41,7 @@ fn the_conveyors_are_counted_listed_and_narrowed() {
 
 #[test]
 fn a_counter_example_fails_when_it_is_solved_alone() {
-    let folder = Folder::example("conveyor");
+    let folder = Folder::example("belt-family");
     let checked = ask(&folder, 1, &["variants", "--check"]);
     let of = |path: &str| {
         checked["requirements"].as_array().unwrap().iter().find(|it| it["path"] == path).unwrap()
@@ -77,7 +77,7 @@ fn a_counter_example_fails_when_it_is_solved_alone() {
 
 #[test]
 fn a_run_picks_a_motor_and_the_exports_show_it() {
-    let folder = Folder::example("conveyor");
+    let folder = Folder::example("belt-family");
     folder.run(0, &["set", "conveyor.washdown=true"]);
     folder.run(0, &["run"]);
     assert!(folder.read("model.hub").contains("motor = W550\n"), "{}", folder.read("model.hub"));
@@ -101,7 +101,7 @@ fn a_run_picks_a_motor_and_the_exports_show_it() {
 
 #[test]
 fn a_variant_goes_into_every_format_and_the_family_survives_xmi() {
-    let folder = Folder::example("conveyor");
+    let folder = Folder::example("belt-family");
     for extension in ["hub", "uml", "wrl", "step", "stl", "glb", "xlsx", "aps", "exp"] {
         folder
             .run(0, &["select", "--selection", "standard", "-o", &format!("standard.{extension}")]);
@@ -230,6 +230,6 @@ fn check_and_edit_know_of_conditions() {
     );
     assert_eq!(ask(&folder, 1, &["variants", "B", "-f", "model.hub"])["legal"], 0);
 
-    let conveyor = Folder::example("conveyor");
+    let conveyor = Folder::example("belt-family");
     conveyor.refuse(2, &["edit", "rename", "Conveyor.guides", "rails"], &["`guides`"]);
 }

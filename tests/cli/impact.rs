@@ -288,7 +288,7 @@ fn slopes_through_mates_and_solids_agree_with_a_small_trial() {
 
 #[test]
 fn an_option_reaches_the_parts_and_requirements_of_other_variants() {
-    let folder = Folder::example("conveyor");
+    let folder = Folder::example("belt-family");
     assert!(!folder.run(0, &["impact", "conveyor.washdown"]).err.contains("not followed"));
     let impact = folder.json(&["impact", "conveyor.washdown"]);
     assert!(sorted(&impact["values"]).contains(&"conveyor.power"));

@@ -129,7 +129,7 @@ fn an_interest_in_nothing_is_an_error() {
 
 #[test]
 fn a_release_in_the_conveyor_family_is_checked_and_reported() {
-    let folder = Folder::example("conveyor");
+    let folder = Folder::example("belt-family");
     folder.run(0, &["release", "Backstop", "v2"]);
     assert_eq!(notified(&folder, 0, &["run"]), ["Backstop v2 is released in main, in place of v1"]);
     assert!(folder.run(1, &["diff", "--against", "rev-a"]).out.contains("64 -> 58"));

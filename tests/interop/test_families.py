@@ -206,7 +206,7 @@ class Thesis(Case):
 class Conveyor(Case):
     def setUp(self):
         super().setUp()
-        self.project = self.example("conveyor")
+        self.project = self.example("belt-family")
 
     def catalogue(self, name):
         with (self.project / name).open() as file:

@@ -198,7 +198,7 @@ class OfflinePage(Browsing):
         expect(self.inspector.get_by_role("link", name="stack.high.volume")).to_be_visible()
 
     def test_the_summary_shows_the_product_and_not_its_catalogue(self):
-        self.report("-C", self.example("conveyor"))
+        self.report("-C", self.example("belt-family"))
         summary = self.page.locator(".document .columns").first
         expect(summary).to_contain_text("conveyor.width")
         expect(summary).to_contain_text("conveyor.price")
