@@ -69,6 +69,10 @@ class Bench:
             times.append(time.perf_counter() - start)
         return Sample(statistics.median(times), peak_bytes, output)
 
+    def once(self, *arguments: str | Path, status: int = 0) -> int:
+        """Runs one process, and returns its peak memory."""
+        return self._watch([self.program, *arguments], status)[1]
+
     def self_timed(self, *command: str | Path) -> Sample:
         """Runs a program that repeats its work as often as its last argument says.
 

@@ -1,0 +1,1 @@
+"""The cases of growth.py, by subject. Each module has `cases()`."""
