@@ -39,7 +39,33 @@ pub fn parse(text: &str) -> Option<f64> {
 
 /// `number` to this many significant digits, at least one.
 pub fn round_to(number: f64, digits: usize) -> f64 {
+    round_by_scaling(number, digits).unwrap_or_else(|| round_by_printing(number, digits))
+}
+
+fn round_by_printing(number: f64, digits: usize) -> f64 {
     parse(&format!("{number:.*e}", digits - 1)).unwrap_or(number)
+}
+
+/// The same result many times faster, unless there is doubt about it.
+///
+/// Scaling by an exact power of ten rounds once, so it may land on a half but never cross one.
+/// Scaling the whole number back rounds once too, just as reading its digits would.
+fn round_by_scaling(number: f64, digits: usize) -> Option<f64> {
+    const EXACT_POWERS: [f64; 23] = [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+        1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+    ];
+    let size = number.abs();
+    if digits > 15 || !size.is_normal() {
+        return None;
+    }
+    let decimals = digits as i32 - 1 - size.log10().floor() as i32;
+    let scale = *EXACT_POWERS.get(decimals.unsigned_abs() as usize)?;
+    let scaled = if decimals < 0 { size / scale } else { size * scale };
+    let whole = scaled.round();
+    let has_digits = EXACT_POWERS[digits - 1] < scaled && scaled < EXACT_POWERS[digits];
+    let rounded = if decimals < 0 { whole * scale } else { whole / scale };
+    (has_digits && whole - scaled != 0.5).then_some(rounded.copysign(number))
 }
 
 #[cfg(test)]
@@ -53,6 +79,26 @@ mod tests {
         assert_eq!(format(tidy(1.0 / 3.0)), "0.333333333333333");
         assert_eq!(format(tidy(-0.0)), "0");
         assert_eq!(tidy(f64::MAX), f64::MAX);
+    }
+
+    #[test]
+    fn scaling_rounds_as_printing_does() {
+        let mut scaled = 0;
+        for exponent in -25..40 {
+            for mantissa in
+                [1.0, 1.5, 2.5, 1.000_005, 9.999_995, 1.0 / 3.0, 0.123_456_789_012_345_5]
+            {
+                let near: f64 = format!("{mantissa}e{exponent}").parse().unwrap();
+                for number in [near.next_down(), near, -near.next_up(), near * 7.0_f64.sqrt()] {
+                    for digits in [1, 3, 6, 11, 15, 17] {
+                        let printed = round_by_printing(number, digits);
+                        assert_eq!(round_to(number, digits), printed, "{number:e} to {digits}");
+                        scaled += usize::from(round_by_scaling(number, digits).is_some());
+                    }
+                }
+            }
+        }
+        assert!(scaled > 4000, "{scaled}");
     }
 
     #[test]
