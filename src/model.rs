@@ -98,8 +98,7 @@ impl Model {
 }
 
 pub(crate) fn get(workspace: &mut Workspace, path: &str) -> Inner<Reading> {
-    workspace.conflicts()?;
-    workspace.product()?.find(&path.parse()?).map(Reading::of)
+    workspace.solved_product()?.find(&path.parse()?).map(Reading::of)
 }
 
 pub(crate) fn names(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Inner<Vec<String>> {

@@ -1,5 +1,7 @@
 //! Solving a workspace's product, and what that finds.
 
+use std::sync::OnceLock;
+
 use hubwright_analysis::equations::{self, Requirement, Solution};
 use hubwright_analysis::{Kind, Node, NodeId, Product};
 use hubwright_metamodel::uml::Scalar;
@@ -13,7 +15,8 @@ use crate::{Event, Options, Setting, Workspace};
 #[derive(Clone)]
 pub(crate) struct Solved {
     pub(crate) solution: Solution,
-    report: Report,
+    /// After a change it is made on demand, since it takes a look at every requirement.
+    report: OnceLock<Report>,
     /// Why some values wait for a CAD program's script to be run.
     pub(crate) awaited: Vec<Diagnostic>,
 }
@@ -23,7 +26,7 @@ pub(crate) fn solve(product: &mut Product, options: &Options) -> Result<Solved> 
     let exempt = crate::versions::exempt(product, &options.exemptions, &mut report);
     let options = equations::Options { relaxed: [&options.relaxed[..], &exempt].concat() };
     let solution = equations::solve(product, &options, &mut report)?;
-    Ok(Solved { solution, report, awaited: Vec::new() })
+    Ok(Solved { solution, report: report.into(), awaited: Vec::new() })
 }
 
 impl Solved {
@@ -36,7 +39,7 @@ impl Solved {
 
     /// Notes the scripts that have to be run, with a warning for each.
     pub(crate) fn await_measures(&mut self, warnings: Vec<Diagnostic>) {
-        self.report.extend(warnings.iter().cloned());
+        self.report.get_mut().into_iter().for_each(|report| report.extend(warnings.clone()));
         self.awaited = warnings;
     }
 
@@ -69,8 +72,8 @@ impl State {
         let scalar = leaf.scalar().filter(|scalar| is_alone && **scalar != Scalar::Any)?;
         let (id, value) = (leaf.id(), scalar.accept_typed(&setting.value).ok()?);
         self.product.give(id, &value, Some(setting.place())).ok()?;
-        *report = Report::default();
-        solution.update(&mut self.product, &[id], report).ok()
+        report.take();
+        solution.update(&mut self.product, &[id]).ok()
     }
 }
 
@@ -84,6 +87,11 @@ impl Workspace {
     pub fn conflicts(&mut self) -> Result<Vec<Diagnostic>> {
         let (product, solved) = self.solved()?;
         Ok(solved.solution.conflicts(product))
+    }
+
+    /// The product with all that can be solved, whatever conflicts there are.
+    pub fn solved_product(&mut self) -> Result<&Product> {
+        Ok(self.solved()?.0)
     }
 
     /// Gives or frees a value for this run only, and solves; a setting that is refused is undone.
@@ -136,8 +144,13 @@ impl Workspace {
 
     /// What the last solve found, failed requirements included.
     pub fn findings(&self) -> &[Diagnostic] {
-        let solved = self.state.as_ref().and_then(|state| state.solved.as_ref());
-        solved.map_or(&[], |solved| solved.report.diagnostics())
+        let Some(State { product, solved: Some(solved), .. }) = &self.state else { return &[] };
+        let report = solved.report.get_or_init(|| {
+            let mut report = Report::default();
+            solved.solution.report(product, &mut report);
+            report
+        });
+        report.diagnostics()
     }
 
     /// Adds the [`Self::findings`] to the report.

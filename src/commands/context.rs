@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use hubwright_metamodel::{Report, Result, Severity};
 use hubwright_project::{Files, Options, Workspace};
 use hubwright_transformers::registry;
-use serde_json::{Map, Value as Json};
+use serde_json::Value as Json;
 
 use crate::terminal::{self, diagnostics, json};
 
@@ -19,8 +19,8 @@ pub(crate) struct Context {
     pub(super) report: Report,
     /// Whether the result itself is a finding, as drift is.
     pub(super) has_finding: bool,
-    /// The object to print, if `--json` asks for one.
-    json: Option<Map<String, Json>>,
+    /// The keys of the object to print, with the text of each value, if `--json` asks for one.
+    json: Option<Vec<(String, String)>>,
 }
 
 impl Context {
@@ -31,7 +31,7 @@ impl Context {
             workspace: None,
             report: Report::default(),
             has_finding: false,
-            json: json.then(Map::new),
+            json: json.then(Vec::new),
         }
     }
 
@@ -54,8 +54,15 @@ impl Context {
 
     /// Sets a key of the JSON object, if that is asked for.
     pub(super) fn put(&mut self, key: &str, value: impl FnOnce() -> Json) {
-        if let Some(object) = &mut self.json {
-            object.insert(key.into(), value());
+        self.put_text(key, || format!("{:#}", value()));
+    }
+
+    /// Like [`Self::put`], for a value that is already written as JSON.
+    pub(super) fn put_text(&mut self, key: &str, text: impl FnOnce() -> String) {
+        let Some(members) = &mut self.json else { return };
+        match members.iter_mut().find(|(known, _)| known == key) {
+            Some((_, earlier)) => *earlier = text(),
+            None => members.push((key.into(), text())),
         }
     }
 
@@ -108,12 +115,14 @@ impl Context {
     pub(crate) fn finish(mut self, outcome: Result<()>) -> ExitCode {
         let has_stopped = outcome.is_err();
         self.report.extend(outcome.err().into_iter().flatten());
-        if let Some(mut object) = self.json {
-            object.insert(
-                "diagnostics".into(),
-                self.report.diagnostics().iter().map(json::diagnostic).collect(),
-            );
-            terminal::print(&format!("{:#}\n", Json::Object(object)));
+        if self.wants_json() {
+            let diagnostics = self.report.diagnostics().iter().map(json::diagnostic).collect();
+            self.put("diagnostics", || diagnostics);
+        }
+        if let Some(members) = self.json {
+            let mut object = json::Object::default();
+            members.into_iter().for_each(|(key, text)| object.add(&key, &text));
+            terminal::print(&(object.finish() + "\n"));
         }
         self.report.extend(terminal::loss());
         diagnostics::print(self.report.diagnostics());

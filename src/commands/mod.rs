@@ -11,6 +11,7 @@ mod get;
 mod impact;
 mod inbox;
 mod info;
+mod listing;
 mod measure;
 mod new;
 mod optimize;

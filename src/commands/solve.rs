@@ -5,7 +5,7 @@ use hubwright_metamodel::{Diagnostic, Result, Severity};
 use hubwright_project::Options;
 
 use super::flags::{Scenario, Writing};
-use super::get::Listing;
+use super::listing::{Digits, Listing};
 use super::{Context, convert};
 use crate::terminal::{count, summary};
 
@@ -45,13 +45,9 @@ impl Solve {
                     warning.hint("name its data after the definition, or declare an `instance`"),
                 );
             }
-            let mut listing = Listing::default();
-            product.leaves().for_each(|leaf| listing.add_leaf(leaf, format!("{:#}", leaf.value())));
             // With an output, the values are in that file.
-            if exports.is_empty() {
-                listing.print(context)
-            } else {
-                listing.put(context)
+            if exports.is_empty() || context.wants_json() {
+                Listing::of_all(product, Digits::Six, context).print(context);
             }
             context.say(|| tally(product));
 
@@ -72,7 +68,8 @@ impl Solve {
 }
 
 fn tally(product: &Product) -> String {
-    let with = |status| product.leaves().filter(|leaf| leaf.status() == status).count();
+    let statuses: Vec<_> = product.leaves().map(|leaf| leaf.status()).collect();
+    let with = |status| statuses.iter().filter(|&&found| found == status).count();
     let mut text = format!(
         "Solved {} from {} given",
         count(with(Status::Solved), "value"),

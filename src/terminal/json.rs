@@ -4,6 +4,29 @@ use hubwright_analysis::{Kind, Node, Status};
 use hubwright_metamodel::{Diagnostic, Place, Unit, Value};
 use serde_json::{Value as Json, json};
 
+/// An object that is written out as it grows. As a tree, a million values would take a gigabyte.
+#[derive(Default)]
+pub(crate) struct Object {
+    members: String,
+}
+
+impl Object {
+    /// Adds a key that it does not have yet. `value` is JSON in its long form, `{:#}`.
+    pub(crate) fn add(&mut self, key: &str, value: &str) {
+        self.members += if self.members.is_empty() { "{\n  " } else { ",\n  " };
+        self.members += &Json::from(key).to_string();
+        let mut before = ": ";
+        for line in value.split('\n') {
+            self.members.extend([std::mem::replace(&mut before, "\n  "), line]);
+        }
+    }
+
+    /// Its text, in the long form.
+    pub(crate) fn finish(self) -> String {
+        if self.members.is_empty() { "{}".into() } else { self.members + "\n}" }
+    }
+}
+
 /// A value without its unit; null if it is unknown.
 pub(crate) fn value(value: &Value) -> Json {
     /// Beyond this, a float does not hold every whole number.

@@ -1,5 +1,6 @@
 //! What the commands print, for people and as JSON.
 
+mod columns;
 pub(crate) mod diagnostics;
 pub(crate) mod family;
 pub(crate) mod json;
@@ -9,6 +10,7 @@ pub(crate) mod summary;
 use std::io::{self, ErrorKind, Write};
 use std::sync::OnceLock;
 
+pub(crate) use columns::{Columns, columns};
 use hubwright_metamodel::Diagnostic;
 
 /// Why a result could not be written.
@@ -31,24 +33,6 @@ pub(crate) fn loss() -> Option<Diagnostic> {
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if nobody reads that.
 pub(crate) fn tell(line: &str) {
     _ = writeln!(anstream::stderr(), "{line}");
-}
-
-/// Rows as lines, with their columns aligned.
-pub(crate) fn columns(indent: &str, rows: &[Vec<String>]) -> String {
-    /// One long cell is not to push every other row aside.
-    const WIDEST: usize = 72;
-    let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
-    for row in rows {
-        for (width, cell) in widths.iter_mut().zip(row) {
-            *width = cell.chars().count().min(WIDEST).max(*width);
-        }
-    }
-    let line = |row: &Vec<String>| {
-        let cells = row.iter().zip(&widths).filter(|(_, width)| **width > 0);
-        let cells: Vec<_> = cells.map(|(cell, width)| format!("{cell:width$}")).collect();
-        format!("{indent}{}\n", cells.join("  ").trim_end())
-    };
-    rows.iter().map(line).collect()
 }
 
 /// `1 value` or `2 values`.

@@ -60,7 +60,8 @@ impl Solution {
         report.diagnostics().to_vec()
     }
 
-    pub(super) fn report(&self, product: &Product, report: &mut Report) {
+    /// Adds all there is to say: warnings, conflicts, unmet requirements and choices that were made.
+    pub fn report(&self, product: &Product, report: &mut Report) {
         report.extend(self.warnings.diagnostics().iter().cloned());
         report.extend(self.conflicts(product));
         for verdict in [Verdict::Fail, Verdict::Unknown] {

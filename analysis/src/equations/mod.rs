@@ -71,9 +71,13 @@ pub struct Options {
 /// Fails on constraints that are malformed. Conflicts and failed requirements are findings in
 /// `report`; whatever they do not touch is solved all the same.
 pub fn solve(product: &mut Product, options: &Options, report: &mut Report) -> Result<Solution> {
-    let solution = fallback::settle(product, |product| solve_once(product, options))?;
+    let solution = solve_silently(product, options)?;
     solution.report(product, report);
     Ok(solution)
+}
+
+fn solve_silently(product: &mut Product, options: &Options) -> Result<Solution> {
+    fallback::settle(product, |product| solve_once(product, options))
 }
 
 fn solve_once(product: &mut Product, options: &Options) -> Result<Solution> {

@@ -84,13 +84,8 @@ impl Solution {
     }
 
     /// Solves again only what depends on `changed`: leaves or lists of the same product that
-    /// [`Product::give`] has given or freed since. `report` gets all that [`super::solve`] would say.
-    pub fn update(
-        &mut self,
-        product: &mut Product,
-        changed: &[NodeId],
-        report: &mut Report,
-    ) -> Result<()> {
+    /// [`Product::give`] has given or freed since. [`Self::report`] tells what came of it.
+    pub fn update(&mut self, product: &mut Product, changed: &[NodeId]) -> Result<()> {
         let leaves = changed.iter().flat_map(|&id| product.node(id).leaves());
         let variables: Vec<_> = leaves
             .filter_map(|leaf| Some((leaf, self.index.leaves.variable(leaf.id())?)))
@@ -99,13 +94,12 @@ impl Solution {
         if may_change_line
             || variables.iter().any(|&(leaf, variable)| self.shapes_equations(leaf, variable))
         {
-            *self = super::solve(product, &self.options, report)?;
+            *self = super::solve_silently(product, &self.options)?;
             return Ok(());
         }
         let given = |(leaf, variable)| (variable, given_value(leaf, &mut self.index.texts));
         let changes: Vec<_> = variables.into_iter().map(given).collect();
         self.solver.change(&changes).into_iter().for_each(|variable| self.store(variable, product));
-        self.report(product, report);
         Ok(())
     }
 

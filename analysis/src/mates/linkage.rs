@@ -10,9 +10,12 @@ use crate::solver::Function;
 pub(crate) struct Linkage {
     pub(super) parts: Vec<Part>,
     pub(super) ties: Vec<Tie>,
-    /// The solver asks for each result in turn.
-    last: Mutex<Option<(Vec<f64>, Arc<Outcome>)>>,
+    /// The outcomes for the latest arguments, the last one last.
+    recent: Mutex<Vec<(Vec<f64>, Arc<Outcome>)>>,
 }
+
+/// The solver asks for each result in turn: at one point, and a step away in each unknown argument.
+const MOST_RECENT: usize = 32;
 
 /// The six coordinates of a part that can move.
 pub(crate) struct Part {
@@ -58,7 +61,7 @@ enum Outcome {
 
 impl Linkage {
     pub(crate) fn new(parts: Vec<Part>, ties: Vec<Tie>) -> Self {
-        Self { parts, ties, last: Mutex::default() }
+        Self { parts, ties, recent: Mutex::default() }
     }
 
     /// How the parts can still move, if they can be placed.
@@ -80,8 +83,10 @@ impl Linkage {
     }
 
     fn outcome(&self, arguments: &[f64]) -> Arc<Outcome> {
-        let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
-        last.take_if(|(earlier, _)| earlier != arguments);
+        let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, outcome)) = recent.iter().rfind(|(earlier, _)| earlier == arguments) {
+            return outcome.clone();
+        }
         let place = || {
             let problem = Problem::new(self, arguments).ok()?;
             let poses = problem.assemble(&problem.all_ties()).ok()?;
@@ -89,8 +94,12 @@ impl Linkage {
             let size = problem.reach(&poses);
             Some(Outcome::Placed { coordinates: problem.coordinates(&poses), size, freedom })
         };
-        let outcome = || Arc::new(place().unwrap_or(Outcome::Failed(OnceLock::new())));
-        last.get_or_insert_with(|| (arguments.to_vec(), outcome())).1.clone()
+        let outcome = Arc::new(place().unwrap_or(Outcome::Failed(OnceLock::new())));
+        if recent.len() == MOST_RECENT {
+            recent.remove(0);
+        }
+        recent.push((arguments.to_vec(), outcome.clone()));
+        outcome
     }
 }
 

@@ -183,6 +183,13 @@ impl Product {
         self.roots().flat_map(Node::leaves)
     }
 
+    /// Visits every single value with the text of its path, which is built once for each owner.
+    pub fn for_each_leaf(&self, mut visit: impl FnMut(&str, Node<'_>)) {
+        for root in self.roots() {
+            root.visit_leaves(&mut root.path().to_string(), &mut visit);
+        }
+    }
+
     /// The values that are written as expressions, in no order.
     pub(crate) fn with_formulas(&self) -> impl Iterator<Item = Node<'_>> {
         self.formulas.keys().map(|&id| self.node(id))

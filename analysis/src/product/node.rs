@@ -1,9 +1,10 @@
 //! Reading one node of a product.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::iter::successors;
 
 use hubwright_metamodel::expr::Code;
+use hubwright_metamodel::path::is_plain_name;
 use hubwright_metamodel::uml::{Class, Instance, Property, Scalar};
 use hubwright_metamodel::{Diagnostic, Element, Path, Place, Result, Step, Value};
 
@@ -218,6 +219,23 @@ impl<'p> Node<'p> {
     /// The link, if this object is a copy that took the place of a key.
     pub fn link(self) -> Option<&'p Link> {
         self.product.links.get(&self.id)
+    }
+
+    /// `path` is its own, and is left as it was.
+    pub(super) fn visit_leaves(self, path: &mut String, visit: &mut impl FnMut(&str, Self)) {
+        let (kind, length) = (self.kind(), path.len());
+        if kind == Kind::Leaf {
+            return visit(path, self);
+        }
+        for (index, child) in self.children().enumerate() {
+            match child.field().filter(|_| kind == Kind::Object) {
+                Some(field) if is_plain_name(&field.name) => path.extend([".", &field.name]),
+                Some(field) => _ = write!(path, ".{}", Path::default().with(&*field.name)),
+                None => _ = write!(path, "[{index}]"),
+            }
+            child.visit_leaves(path, visit);
+            path.truncate(length);
+        }
     }
 
     fn last_step(self) -> Option<Step> {

@@ -28,6 +28,7 @@ mod term;
 mod tests;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub(crate) use call::Function;
 pub(crate) use explain::Gap;
@@ -45,8 +46,9 @@ use tape::Tape;
 /// A system with values for its variables, kept so that a change is solved without starting over.
 #[derive(Clone)]
 pub(crate) struct Solver {
-    system: System,
-    users: Users,
+    /// These two never change, so copies share them.
+    system: Arc<System>,
+    users: Arc<Users>,
     /// NaN for a variable without a value.
     values: Vec<f64>,
     roles: Vec<Role>,
@@ -115,7 +117,6 @@ enum Progress {
 }
 
 /// The equations that hold each variable.
-#[derive(Clone)]
 struct Users {
     starts: Vec<u32>,
     equations: Vec<EquationId>,
@@ -128,7 +129,7 @@ impl Solver {
         let is_open = |variable: &Variable| values[variable.index()].is_nan();
         let open = |id| system.variables_of(id).filter(is_open).count() as u32;
         let mut solver = Self {
-            users: Users::of(&system),
+            users: Users::of(&system).into(),
             roles: values
                 .iter()
                 .map(|x| if x.is_nan() { Role::Open } else { Role::Given })
@@ -141,7 +142,7 @@ impl Solver {
             spoiled: FxHashMap::default(),
             tape: Tape::default(),
             values,
-            system,
+            system: system.into(),
         };
         solver.run(&solver.system.equations().collect::<Vec<_>>());
         solver.try_other_roots();

@@ -111,14 +111,14 @@ impl Bench {
     }
 
     fn revised(&self, values: &[Value]) -> Option<(Product, Solution, Hashes)> {
-        let mut report = Report::default();
-        let revised =
-            self.shortcut.as_ref()?.take(&self.inputs, values, &mut report, |values| {
-                let (copy, variables, read) = self.worked_out(values);
-                variables.ok().map(|_| (copy, read))
-            })?;
+        let revised = self.shortcut.as_ref()?.take(&self.inputs, values, |values| {
+            let (copy, variables, read) = self.worked_out(values);
+            variables.ok().map(|_| (copy, read))
+        })?;
         // A conflict brings on warnings that its own message makes needless.
         if revised.1.counts().conflicts == 0 {
+            let mut report = Report::default();
+            revised.1.report(&revised.0, &mut report);
             self.note(report.diagnostics());
         }
         Some(revised)

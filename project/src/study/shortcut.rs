@@ -2,29 +2,36 @@
 //!
 //! Other values, such as a material's name, may change the product itself. So there is a solved
 //! base for each combination of those, and all bases have the first point's plain numbers.
+//!
+//! Each thread solves bases of its own. Copies of a shared one would count references to the same
+//! units and names, and wait for each other's mates, which makes two threads little faster than one.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use hubwright_analysis::equations::Solution;
 use hubwright_analysis::{Kind, NodeId, Product, cad};
 use hubwright_metamodel::uml::Scalar;
-use hubwright_metamodel::{Path, Report, Value};
+use hubwright_metamodel::{Path, Value};
+use rustc_hash::FxHashMap;
 
 use super::inputs::Input;
 use crate::Workspace;
 use crate::files::Hashes;
 
-/// More bases than this are made again when they are needed.
+/// A thread keeps this many bases, or as many as have this many nodes, and makes others again.
 const MOST_BASES: usize = 32;
+const MOST_NODES: usize = 2_000_000;
 
 pub(super) struct Shortcut {
     /// For each input, its value in the bases if it is plain.
     plain: Vec<Option<Value>>,
-    /// By the values that they were solved for, the latest last.
-    bases: Mutex<Vec<(Vec<Value>, Arc<Slot>)>>,
+    /// By the index of their thread, which takes them out while it uses them.
+    bases: Mutex<FxHashMap<usize, Bases>>,
+    most_bases: usize,
 }
 
-type Slot = OnceLock<Option<Base>>;
+/// By the values that they were solved for, the latest last.
+type Bases = Vec<(Vec<Value>, Option<Base>)>;
 
 struct Base {
     product: Product,
@@ -42,7 +49,12 @@ impl Shortcut {
             plain_leaf(product, &input.path).map(|_| value.clone())
         };
         let plain: Vec<_> = inputs.iter().zip(first).map(plain).collect();
-        plain.iter().any(Option::is_some).then(|| Self { plain, bases: Mutex::default() })
+        let most_bases = (MOST_NODES / product.id_bound().max(1)).clamp(2, MOST_BASES);
+        plain.iter().any(Option::is_some).then(|| Self {
+            plain,
+            bases: Mutex::default(),
+            most_bases,
+        })
     }
 
     /// The solved point, and the files that its base has read. `solve` makes a base.
@@ -50,45 +62,52 @@ impl Shortcut {
         &self,
         inputs: &[Input],
         values: &[Value],
-        report: &mut Report,
         solve: impl FnOnce(&[Value]) -> Option<(Workspace, Hashes)>,
     ) -> Option<(Product, Solution, Hashes)> {
         let of_base =
             self.plain.iter().zip(values).map(|(plain, own)| plain.as_ref().unwrap_or(own));
         let of_base: Vec<_> = of_base.cloned().collect();
         let plain = (0..values.len()).filter(|&input| self.plain[input].is_some());
-        let slot = self.slot(&of_base);
-        let base = slot.get_or_init(|| {
-            let (mut solved, read) = solve(&of_base)?;
-            let product = self_contained(&solved)?.clone();
-            let leaves = plain
-                .clone()
-                .map(|it| plain_leaf(&product, &inputs[it].path))
-                .collect::<Option<_>>()?;
-            let solution = solved.solved().ok()?.1.solution.clone();
-            Some(Base { product, solution, leaves, read })
+        let thread = rayon::current_thread_index().unwrap_or(0);
+        let all = || self.bases.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut bases = all().remove(&thread).unwrap_or_default();
+        let at = bases.iter().rposition(|(known, _)| *known == of_base).unwrap_or_else(|| {
+            bases.drain(..(bases.len() + 1).saturating_sub(self.most_bases));
+            let paths = plain.clone().map(|input| &inputs[input].path);
+            let base = solve(&of_base).and_then(|(solved, read)| Base::new(solved, paths, read));
+            bases.push((of_base, base));
+            bases.len() - 1
         });
-        let base = base.as_ref()?;
-        let (mut product, mut solution) = (base.product.clone(), base.solution.clone());
-        for (&leaf, input) in base.leaves.iter().zip(plain) {
-            let place = product.node(leaf).place();
-            product.give(leaf, &values[input], place).ok()?;
-        }
-        solution.update(&mut product, &base.leaves, report).ok()?;
-        Some((product, solution, base.read.clone()))
+        let point = bases[at].1.as_ref().and_then(|base| base.with(plain.map(|it| &values[it])));
+        all().insert(thread, bases);
+        point
+    }
+}
+
+impl Base {
+    fn new<'p>(
+        mut solved: Workspace,
+        paths: impl Iterator<Item = &'p Path>,
+        read: Hashes,
+    ) -> Option<Self> {
+        let product = self_contained(&solved)?;
+        let leaves = paths.map(|path| plain_leaf(product, path)).collect::<Option<_>>()?;
+        let state = solved.state.take()?;
+        Some(Self { product: state.product, solution: state.solved?.solution, leaves, read })
     }
 
-    fn slot(&self, values: &[Value]) -> Arc<Slot> {
-        let mut bases = self.bases.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, slot)) = bases.iter().rfind(|(known, _)| known == values) {
-            return slot.clone();
+    /// A copy that is solved for other values of the plain inputs.
+    fn with<'v>(
+        &self,
+        values: impl Iterator<Item = &'v Value>,
+    ) -> Option<(Product, Solution, Hashes)> {
+        let (mut product, mut solution) = (self.product.clone(), self.solution.clone());
+        for (&leaf, value) in self.leaves.iter().zip(values) {
+            let place = product.node(leaf).place();
+            product.give(leaf, value, place).ok()?;
         }
-        if bases.len() == MOST_BASES {
-            bases.remove(0);
-        }
-        let slot = Arc::<Slot>::default();
-        bases.push((values.to_vec(), slot.clone()));
-        slot
+        solution.update(&mut product, &self.leaves).ok()?;
+        Some((product, solution, self.read.clone()))
     }
 }
 

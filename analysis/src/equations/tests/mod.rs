@@ -55,7 +55,8 @@ impl Solved {
         let id = self.id(path);
         self.product.give(id, &value.into(), None).unwrap();
         self.report = Report::default();
-        self.solution.update(&mut self.product, &[id], &mut self.report).unwrap();
+        self.solution.update(&mut self.product, &[id]).unwrap();
+        self.solution.report(&self.product, &mut self.report);
     }
 }
 
