@@ -101,7 +101,7 @@ impl Move {
     }
 
     /// A value whose references follow the move.
-    pub fn followed_by(&self, value: &Value) -> Value {
+    pub(crate) fn followed_by(&self, value: &Value) -> Value {
         match value {
             Value::Reference(path) => {
                 self.applied_to(path).map_or(Value::Unknown, Value::Reference)

@@ -19,11 +19,6 @@ impl Variables {
         self.0.get(name)
     }
 
-    /// Each variable with its value, in no particular order.
-    pub fn iter(&self) -> impl Iterator<Item = (&Arc<str>, &Value)> {
-        self.0.iter()
-    }
-
     /// Gives a variable a value, in its declared unit.
     pub(crate) fn set(&mut self, variable: &Variable, value: &Value) -> Result<()> {
         let accepted = variable.shape.accept(value).map_err(|why| about(&variable.name, why))?;

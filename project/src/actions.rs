@@ -31,7 +31,7 @@ const ACTIONS: &[(&str, Action)] = &[
 
 impl Workspace {
     /// The names of the built-in actions.
-    pub fn action_names() -> Vec<&'static str> {
+    pub(crate) fn action_names() -> Vec<&'static str> {
         ACTIONS.iter().map(|(name, _)| *name).collect()
     }
 

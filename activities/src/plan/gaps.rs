@@ -117,7 +117,7 @@ impl Inquiry<'_, '_> {
 
 impl Grammar {
     /// The classes of a behaviour's inputs, such as "`part` as `Iges`".
-    pub fn stating(&self, behavior: usize, given: &[Sort]) -> String {
+    pub(crate) fn stating(&self, behavior: usize, given: &[Sort]) -> String {
         let inputs =
             self.behaviors[behavior].inputs.iter().zip(given).filter(|(_, sort)| sort.is_some());
         let each = inputs.map(|(port, &sort)| format!("`{}` as {}", port.name, self.called(sort)));

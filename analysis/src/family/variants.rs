@@ -172,7 +172,7 @@ impl Family {
     }
 
     /// One variant as a product of its own, not yet solved.
-    pub fn realize(&self, variant: &Variant, prepare: Prepare) -> Result<Product> {
+    pub(crate) fn realize(&self, variant: &Variant, prepare: Prepare) -> Result<Product> {
         let mut hub = (*self.hub).clone();
         let mut choices: Vec<_> = variant.iter().collect();
         choices.sort_by_key(|(path, _)| path.steps().len());

@@ -68,23 +68,9 @@ impl Assembly<'_> {
     pub fn placement(&self) -> DAffine3 {
         DAffine3::from_rotation_translation(self.rotation, self.position)
     }
-
-    /// How far its solids reach in a direction of its owner's frame: the greatest dot product of
-    /// `direction` with any of their points.
-    pub fn reach(&self, direction: DVec3) -> f64 {
-        let own = self.rotation.inverse() * direction;
-        let solids = self.shape.iter().map(|shape| shape.reach(own));
-        let parts = self.parts.iter().map(|part| part.reach(own));
-        self.position.dot(direction) + greatest(solids.chain(parts))
-    }
 }
 
 impl Bounds {
-    /// The least box that holds all of `assemblies`, which must not be empty.
-    pub fn of(assemblies: &[Assembly]) -> Self {
-        Self::by_reach(|direction| greatest(assemblies.iter().map(|found| found.reach(direction))))
-    }
-
     fn by_reach(reach: impl Fn(DVec3) -> f64) -> Self {
         Self {
             min: DVec3::from(DVec3::AXES.map(|axis| 0.0 - reach(-axis))),

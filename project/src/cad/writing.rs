@@ -39,7 +39,7 @@ impl Workspace {
     }
 
     /// The facets of the STEP file that the hub was read from, if that is all that it holds.
-    pub fn scene_of_step(&mut self) -> Result<Option<Scene>> {
+    pub(crate) fn scene_of_step(&mut self) -> Result<Option<Scene>> {
         let file = match &self.source.files[..] {
             [(file, format)] if format.format().name == "step" => file.clone(),
             _ => return Ok(None),

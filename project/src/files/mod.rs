@@ -136,7 +136,7 @@ impl Files {
     }
 
     /// The one spelling that all names of a file share: relative, with `/`, if it is in the root.
-    pub fn canonical_name(&self, name: &str) -> Result<String> {
+    pub(crate) fn canonical_name(&self, name: &str) -> Result<String> {
         let path = self.locate(name)?;
         Ok(self.binding(name).map_or_else(|| location::name(&self.root, &path), Into::into))
     }
@@ -150,7 +150,7 @@ impl Files {
     }
 
     /// Like [`Self::read`], but a missing file is `None`.
-    pub fn try_read(&mut self, name: &str) -> Result<Option<File>> {
+    pub(crate) fn try_read(&mut self, name: &str) -> Result<Option<File>> {
         let name = self.binding(name).unwrap_or(name);
         if !self.consulted.contains(name) {
             self.consulted.insert(name.into());
@@ -174,7 +174,7 @@ impl Files {
     }
 
     /// The names of the files that a commit would change, in the order of their paths.
-    pub fn staged(&self) -> Vec<Arc<str>> {
+    pub(crate) fn staged(&self) -> Vec<Arc<str>> {
         let changed = self.entries.values().filter(|entry| entry.current != entry.original);
         changed.map(|entry| entry.name.clone()).collect()
     }

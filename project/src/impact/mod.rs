@@ -53,7 +53,7 @@ impl Dependencies {
 
 impl Workspace {
     /// Pulls and solves, and says what follows from what. Equations in conflict are left out.
-    pub fn dependencies(&mut self) -> Result<Dependencies> {
+    pub(crate) fn dependencies(&mut self) -> Result<Dependencies> {
         self.pull()?;
         self.present_dependencies()
     }

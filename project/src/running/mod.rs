@@ -110,7 +110,7 @@ impl Workspace {
     }
 
     /// The trace of this command's last run, or else the one that the project keeps.
-    pub fn last_trace(&self) -> Option<Trace> {
+    pub(crate) fn last_trace(&self) -> Option<Trace> {
         self.log.trace.clone().or_else(|| self.stored_trace())
     }
 

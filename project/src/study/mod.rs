@@ -24,7 +24,7 @@ pub use outputs::{merge, write};
 pub use results::Results;
 pub use shard::Shard;
 pub use slurm::Slurm;
-pub use store::{RecentSweep, recent_sweeps};
+pub(crate) use store::{RecentSweep, recent_sweeps};
 pub use sweep::{Sweep, SweepRequest};
 
 /// Readers bound the depth of what they accept, and this is ample for the deepest.

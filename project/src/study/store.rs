@@ -26,7 +26,7 @@ pub(super) struct Store {
 }
 
 /// A sweep that was finished in a project.
-pub struct RecentSweep {
+pub(crate) struct RecentSweep {
     /// What it came to.
     pub table: Table,
     /// Whether the files that it read are still as they were.
@@ -34,7 +34,7 @@ pub struct RecentSweep {
 }
 
 /// The finished sweeps of the project in `root`, the newest first.
-pub fn recent_sweeps(root: &Path) -> Vec<RecentSweep> {
+pub(crate) fn recent_sweeps(root: &Path) -> Vec<RecentSweep> {
     let read = |folder: PathBuf| {
         let results = Results::parse(FINISHED, &fs::read(folder.join(FINISHED)).ok()?).ok()?;
         let is_current = are_current(root, &results.head.files) && are_current(root, &results.read);

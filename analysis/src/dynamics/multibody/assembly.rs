@@ -56,7 +56,8 @@ impl Machine {
     }
 
     /// The largest distance by which a loop is open.
-    pub fn opening(&mut self, state: &[f64]) -> f64 {
+    #[cfg(test)]
+    pub(super) fn opening(&mut self, state: &[f64]) -> f64 {
         self.motion.update(&self.tree, state);
         let gaps = self.tree.closures.iter().map(|closure| self.motion.gap(closure));
         gaps.map(|[turn, shift]| shift.length().max(turn.length() * self.tree.size))

@@ -194,7 +194,7 @@ impl Sensor {
     }
 
     /// Whether it depends on the inputs of the same instant.
-    pub fn is_direct(&self) -> bool {
+    pub(crate) fn is_direct(&self) -> bool {
         match *self {
             Self::Coordinate { order, .. }
             | Self::Quaternion { order, .. }

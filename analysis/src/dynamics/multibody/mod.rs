@@ -53,7 +53,7 @@ impl Machine {
     }
 
     /// Adds a sensor, whose signal follows the others.
-    pub fn add_sensor(&mut self, sensor: Sensor) {
+    pub(crate) fn add_sensor(&mut self, sensor: Sensor) {
         self.mechanism.sensors.push(sensor);
     }
 
@@ -74,7 +74,7 @@ impl Machine {
     }
 
     /// Writes the state's derivative, and the outputs that depend on the inputs.
-    pub fn respond(
+    pub(crate) fn respond(
         &mut self,
         state: &[f64],
         inputs: &[f64],
@@ -94,7 +94,7 @@ impl Machine {
     }
 
     /// How each body has moved from where the mechanism describes it.
-    pub fn displacements(&mut self, state: &[f64]) -> Vec<DAffine3> {
+    pub(crate) fn displacements(&mut self, state: &[f64]) -> Vec<DAffine3> {
         self.motion.update(&self.tree, state);
         self.tree.carriers.iter().map(|&link| self.motion.links[link].pose).collect()
     }

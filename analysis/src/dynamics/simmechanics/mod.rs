@@ -104,13 +104,13 @@ impl Plant {
     }
 
     /// How many numbers the outputs have.
-    pub fn output_width(&self) -> usize {
+    pub(crate) fn output_width(&self) -> usize {
         self.sensed.len()
     }
 
     /// Adds the derivative of one number of the outputs to them, if it can be measured. Returns
     /// where it is, and whether it is direct.
-    pub fn add_rate(&mut self, output: usize) -> Option<(usize, bool)> {
+    pub(crate) fn add_rate(&mut self, output: usize) -> Option<(usize, bool)> {
         let sensors = self.machine.mechanism().sensors.iter();
         let mut numbers =
             sensors.flat_map(|sensor| (0..sensor.width()).map(|item| (*sensor, item)));
@@ -142,7 +142,7 @@ impl Plant {
     }
 
     /// Gives the state's derivative, and all outputs.
-    pub fn respond(
+    pub(crate) fn respond(
         &mut self,
         state: &[f64],
         inputs: &[f64],

@@ -14,7 +14,8 @@ fn product(model: &str) -> Product {
 }
 
 fn assert_bounds(model: &str, min: [f64; 3], max: [f64; 3]) {
-    let found = Bounds::of(&Assembly::all(&product(model)).unwrap());
+    let scene = Scene::of(&Assembly::all(&product(model)).unwrap());
+    let found = scene.measure(&mut Report::default()).bounds.unwrap();
     let is_near = |metres: DVec3, mm: [f64; 3]| (metres * 1e3).abs_diff_eq(mm.into(), 1e-9);
     assert!(is_near(found.min, min) && is_near(found.max, max), "{found:?}");
 }
