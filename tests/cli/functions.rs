@@ -48,6 +48,29 @@ fn a_program_gets_its_input_from_a_template_and_gives_the_hub_its_results() {
 }
 
 #[test]
+fn a_program_finds_a_setting_in_its_copy_of_a_bound_file() {
+    let model = r#"class Beam {
+  @bind("deck.m", "span") length : m = 2
+  echoed : m
+  @program(["PROGRAM", "convert", "deck.m", "-o", "out.m"], output = "out.m", order = 1)
+  operation echo(@output("span") out echoed : m)
+}
+instance beam : Beam
+activity design(out seen : m) { seen = echo(beam) }
+"#;
+    let folder = project(model, &[("deck.m", "span = 2;\n")]);
+    let seen = |more: &[&str]| {
+        let said = folder.json(&[&["run", "--trust"], more].concat());
+        said["outputs"]["seen"][0].as_f64().unwrap()
+    };
+    assert_eq!(seen(&[]), 2.0);
+    assert_eq!(seen(&["--set", "beam.length=3"]), 3.0);
+    assert_eq!(seen(&["--set", "beam.length=4"]), 4.0);
+    assert_eq!(seen(&[]), 2.0);
+    assert_eq!(folder.read("deck.m"), "span = 2;\n");
+}
+
+#[test]
 fn a_failed_run_shows_why_and_changes_nothing() {
     let refuse = |old: &str, new: &str, expected: &[&str]| {
         let template = TEMPLATE.replace(old, new);

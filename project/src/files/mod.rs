@@ -191,6 +191,21 @@ impl Files {
         }
     }
 
+    /// Does some work, which is to stage nothing, as if some files had other contents.
+    pub(crate) fn supposing<T>(
+        &mut self,
+        files: &[File],
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let contents = self.contents();
+        let replace = |file: &File| {
+            self.entry(&file.name).map(|entry| entry.current = Some(file.bytes.clone()))
+        };
+        let result = files.iter().try_for_each(replace).and_then(|()| work(self));
+        self.restore(contents);
+        result
+    }
+
     /// Writes all staged files or none, and returns their names.
     pub fn commit(&mut self) -> Result<Vec<Arc<str>>> {
         let names = self.staged();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hubwright_activities::{Argument, Invocation, Program};
 use hubwright_analysis::operations;
 use hubwright_metamodel::edit::RECEIVER;
-use hubwright_metamodel::{Diagnostic, Failure, Path, Report, Result, Value};
+use hubwright_metamodel::{Diagnostic, Failure, File, Path, Report, Result, Value};
 use hubwright_profiles::functions::{self, Function, Kind, Parameter};
 
 use super::{Scratch, matlab, wrapped};
@@ -54,10 +54,12 @@ impl Workspace {
         let object = self.product()?.find(receiver)?;
         let held = function.results.iter().filter(|it| object.member(&it.name).is_some());
         let held: Vec<_> = held.map(|result| (own(result), result.clone())).collect();
-        let inputs = self.needs_of(&function, &values).map_err(blame(&function, &title))?;
+        let mut inputs = self.needs_of(&function, &values).map_err(blame(&function, &title))?;
+        let with_settings = self.apply_settings(&mut inputs)?;
         let (writes, name) = (function.keep.clone(), title.clone());
         let work = move |workspace: &mut Self| {
-            workspace.run_function(&function, &values, &name).map_err(blame(&function, &name))
+            let ran = workspace.run_function(&function, &values, &with_settings, &name);
+            ran.map_err(blame(&function, &name))
         };
         let gives = held.iter().map(|(path, _)| path.clone()).collect();
         let keep = move |workspace: &mut Self, results: &[(String, Value)]| {
@@ -76,15 +78,18 @@ impl Workspace {
         &mut self,
         function: &Function,
         inputs: &[Value],
+        with_settings: &[File],
         title: &str,
     ) -> Result<Vec<(String, Value)>> {
         let Self { files, report, .. } = self;
         let scratch = Scratch::new(files, &purpose(function), report)?;
-        let call = Call { function, inputs, scratch: &scratch, files, report };
-        let Reply { program, results } = match &function.kind {
-            Kind::Matlab { folder, function } => matlab::run(call, folder, function)?,
-            Kind::Program(wrapper) => wrapped::run(call, wrapper)?,
-        };
+        let Reply { program, results } = files.supposing(with_settings, |files| {
+            let call = Call { function, inputs, scratch: &scratch, files, report };
+            match &function.kind {
+                Kind::Matlab { folder, function } => matlab::run(call, folder, function),
+                Kind::Program(wrapper) => wrapped::run(call, wrapper),
+            }
+        })?;
         for name in &function.keep {
             self.produce(Made::kept(scratch.read(name)?))?;
         }

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use std::path::{Component, Path};
 
 use hubwright_analysis::operations;
-use hubwright_metamodel::{Result, Value};
+use hubwright_metamodel::{File, Result, Value};
 use hubwright_profiles::functions::{self, Function, Kind, Parameter};
 
 use super::{matlab, scratch, tool, wrapped};
+use crate::files::fingerprint;
 use crate::lock::LOCK;
 use crate::stale::Inputs;
 use crate::{MANIFEST, Workspace};
@@ -92,6 +93,25 @@ impl Workspace {
             }
         }
         Ok(inputs)
+    }
+
+    /// The bound files among `inputs` that this run's settings change, as they then count. No push
+    /// writes a setting into a file, but a program that reads the file is to see it.
+    pub(super) fn apply_settings(&mut self, inputs: &mut Inputs) -> Result<Vec<File>> {
+        let mut changed = Vec::new();
+        if self.options.settings.is_empty() {
+            return Ok(changed);
+        }
+        let bound: Vec<_> = self.state()?.pulled.files().map(String::from).collect();
+        for name in bound {
+            let Some(hash) = inputs.files.get_mut(&name) else { continue };
+            let file = self.read_in_step(&name)?;
+            let new = fingerprint(&Some(file.bytes.clone()));
+            if std::mem::replace(hash, new.clone()) != new {
+                changed.push(file);
+            }
+        }
+        Ok(changed)
     }
 
     /// The names of the files in a folder, those yet to be written included, or that of one file.
