@@ -1,7 +1,7 @@
 //! Flags that several commands share.
 
 use hubwright_metamodel::{Result, Value};
-use hubwright_project::{Export, Form, Options, Setting};
+use hubwright_project::{DEFAULT_STEP_LIMIT, Export, Form, Options, Setting};
 use hubwright_transformers::diagram::Choice;
 use hubwright_transformers::{Transformer, registry};
 
@@ -39,6 +39,20 @@ pub(super) struct Decisions {
     /// Overwrite hand edits of computed values and generated files
     #[arg(long)]
     force: bool,
+}
+
+/// How an activity or a process is carried out.
+#[derive(clap::Args)]
+pub(super) struct Execution {
+    /// Do the work, show what would be written, and write nothing
+    #[arg(long)]
+    pub(super) dry_run: bool,
+    /// Do every costly action, even if its inputs have not changed
+    #[arg(long)]
+    pub(super) rerun: bool,
+    /// Stop an activity that takes more steps than this
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_STEP_LIMIT)]
+    pub(super) max_steps: u64,
 }
 
 /// How output files are written.

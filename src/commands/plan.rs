@@ -2,11 +2,11 @@
 
 use hubwright_metamodel::{Result, Severity};
 use hubwright_project::planning::{Body, Entry, Firing, Limits, Plan, Record, Role};
-use hubwright_project::{DEFAULT_STEP_LIMIT, Options, Workspace};
+use hubwright_project::{Options, Workspace};
 use serde_json::{Map, Value as Json, json};
 
 use super::Context;
-use super::flags::{Decisions, Loose, Scenario};
+use super::flags::{Decisions, Execution, Loose, Scenario};
 use super::sync::{Finish, conclude};
 use crate::terminal::{columns, json};
 
@@ -32,26 +32,19 @@ pub(crate) struct PlanCommand {
     scenario: Scenario,
     #[command(flatten)]
     decisions: Decisions,
-    /// Run the tools, show what would be written, and write nothing
-    #[arg(long)]
-    dry_run: bool,
-    /// Do costly actions even if their inputs have not changed
-    #[arg(long)]
-    rerun: bool,
+    #[command(flatten)]
+    execution: Execution,
     /// Stop after this many tries at tasks
     #[arg(long, value_name = "N", default_value_t = 2000)]
     max_tries: usize,
-    /// Fail a tool that takes more steps than this
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_STEP_LIMIT)]
-    max_steps: u64,
     #[command(flatten)]
     loose: Loose,
 }
 
 impl PlanCommand {
     pub(super) fn execute(self, context: &mut Context) -> Result<()> {
-        let options =
-            Options { rerun: self.rerun, ..self.decisions.add_to(self.scenario.options()?) };
+        let Execution { dry_run, rerun, max_steps } = self.execution;
+        let options = Options { rerun, ..self.decisions.add_to(self.scenario.options()?) };
         let Loose { files, from } = &self.loose;
         context.with_workspace(files, from.as_deref(), options, |context, workspace| {
             let plan = workspace.plan(self.process.as_deref(), &self.chosen)?;
@@ -65,7 +58,7 @@ impl PlanCommand {
                 return Ok(());
             }
             let (mut record, mut outputs) = (Record::default(), Vec::new());
-            let limits = Limits { steps: self.max_steps, tries: self.max_tries };
+            let limits = Limits { steps: max_steps, tries: self.max_tries };
             let done = plan.carry_out(workspace, limits, &mut record).map(|found| outputs = found);
             context.say(|| story(&record));
             put(context, &record);
@@ -76,7 +69,7 @@ impl PlanCommand {
                 context,
                 workspace,
                 done,
-                if self.dry_run { Finish::Preview } else { Finish::Write },
+                if dry_run { Finish::Preview } else { Finish::Write },
             )?;
             super::run::show_outputs(context, &outputs);
             Ok(())

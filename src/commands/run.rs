@@ -3,13 +3,11 @@
 use std::sync::Arc;
 
 use hubwright_metamodel::{Result, Value};
-use hubwright_project::{
-    Costly, Course, DEFAULT_STEP_LIMIT, Firing, Mark, Options, Outcome, Trace,
-};
+use hubwright_project::{Costly, Course, Firing, Mark, Options, Outcome, Trace};
 use serde_json::{Value as Json, json};
 
 use super::Context;
-use super::flags::{Decisions, Loose, Scenario};
+use super::flags::{Decisions, Execution, Loose, Scenario};
 use super::sync::{Finish, conclude};
 use crate::terminal::{self, columns, duration, json};
 
@@ -25,12 +23,8 @@ pub(crate) struct Run {
     scenario: Scenario,
     #[command(flatten)]
     decisions: Decisions,
-    /// Show what would be written, and write nothing
-    #[arg(long)]
-    dry_run: bool,
-    /// Do every costly action, even if its inputs have not changed
-    #[arg(long)]
-    rerun: bool,
+    #[command(flatten)]
+    execution: Execution,
     /// Show each firing as it happens, with its values and its time
     #[arg(long)]
     trace: bool,
@@ -40,20 +34,16 @@ pub(crate) struct Run {
     /// Print this expression's value where the run stops
     #[arg(long, value_name = "EXPRESSION", requires = "until")]
     show: Vec<String>,
-    /// Stop an activity that takes more steps than this
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_STEP_LIMIT)]
-    max_steps: u64,
     #[command(flatten)]
     loose: Loose,
 }
 
 impl Run {
     pub(super) fn execute(self, context: &mut Context) -> Result<()> {
-        let options =
-            Options { rerun: self.rerun, ..self.decisions.add_to(self.scenario.options()?) };
-        let is_preview = self.dry_run || self.until.is_some();
-        let mut course =
-            Course { until: self.until, shown: self.show, ..Course::of(self.max_steps) };
+        let Execution { dry_run, rerun, max_steps } = self.execution;
+        let options = Options { rerun, ..self.decisions.add_to(self.scenario.options()?) };
+        let is_preview = dry_run || self.until.is_some();
+        let mut course = Course { until: self.until, shown: self.show, ..Course::of(max_steps) };
         if self.trace && !context.wants_json() {
             course.follower = Some(Box::new(|mark, firing, has_begun| {
                 terminal::print(&line(mark, firing, has_begun))
@@ -76,7 +66,7 @@ impl Run {
                 ran,
                 if is_preview { Finish::Preview } else { Finish::Write },
             )?;
-            if !self.dry_run && is_preview {
+            if !dry_run && is_preview {
                 workspace.remember_unfinished_run();
             }
             show(context, &outcome);

@@ -112,8 +112,8 @@ impl Workspace {
             || crate::target::Target::of_default(product, &path).is_some())
     }
 
-    /// Simulates with the files as they are staged.
-    fn simulated(&mut self, simulation: &Simulation) -> Result<Simulated> {
+    /// Pulls and solves for a simulation, and gives the form of each of its outputs.
+    fn make_ready(&mut self, simulation: &Simulation) -> Result<Vec<Form>> {
         let mut forms = Vec::new();
         for name in &simulation.outputs {
             self.check_is_no_input(name)?;
@@ -123,6 +123,12 @@ impl Workspace {
             self.pull()?;
         }
         self.solve()?;
+        Ok(forms)
+    }
+
+    /// Simulates with the files as they are staged.
+    fn simulated(&mut self, simulation: &Simulation) -> Result<Simulated> {
+        let forms = self.make_ready(simulation)?;
         let mut report = Report::default();
         let simulated =
             self.prepare_diagram(simulation, &mut report).and_then(|(diagram, scope)| {

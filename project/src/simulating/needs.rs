@@ -5,7 +5,6 @@ use std::fmt::Write;
 
 use hubwright_analysis::dynamics::diagram::{Parameter, System};
 use hubwright_metamodel::{Path, Report, Result};
-use hubwright_transformers::results::Form;
 
 use super::{Simulation, signals};
 use crate::Workspace;
@@ -21,15 +20,7 @@ impl Workspace {
         simulation: &Simulation,
         subject: Option<&Path>,
     ) -> Result<(Inputs, Vec<Path>)> {
-        let mut shows_mechanism = false;
-        for name in &simulation.outputs {
-            self.check_is_no_input(name)?;
-            shows_mechanism |= Form::of(name)?.shows_mechanism();
-        }
-        if self.manifest.is_some() {
-            self.pull()?;
-        }
-        self.solve()?;
+        let shows_mechanism = self.make_ready(simulation)?.iter().any(|it| it.shows_mechanism());
         // An animation shows the model's solids.
         let mut inputs = if shows_mechanism { self.needs_of_model()? } else { Inputs::default() };
 

@@ -106,10 +106,7 @@ impl Workspace {
     /// Warns if the last simulation would now give other figures than the model holds.
     pub(crate) fn check_figures(&mut self) {
         let Some((call, inputs)) = self.signals.source.take() else { return };
-        let report = self.report.clone();
-        let task = super::task(self, &call);
-        self.report = report;
-        if task.is_ok_and(|task| !task.inputs.simulate_as(&inputs)) {
+        if self.simulates_as(&call, &inputs) == Some(false) {
             let message =
                 "this simulation's inputs have changed since, but not its `@signal` values";
             let warning = Diagnostic::warning(message).at(call.place);
@@ -117,12 +114,21 @@ impl Workspace {
         }
     }
 
+    /// Whether a call would give the same signals as when it read `inputs`, if it can be made at all.
+    pub(crate) fn simulates_as(&mut self, call: &Invocation, inputs: &Inputs) -> Option<bool> {
+        let report = self.report.clone();
+        let task = super::task(self, call);
+        self.report = report;
+        task.ok().map(|task| task.inputs.simulate_as(inputs))
+    }
+
     pub(crate) fn take_figures(&mut self, figures: &[(String, Value)]) -> Result<()> {
+        let figures: FxHashMap<_, _> = figures.iter().map(|(path, it)| (&**path, it)).collect();
         let mut given = Vec::new();
         for (leaf, signal) in marked(self.product()?)? {
             let path = leaf.path();
-            let found = figures.iter().find(|(name, _)| *name == path.to_string());
-            given.extend(found.map(|(_, value)| (path, (value.clone(), signal.place))));
+            let found = figures.get(&*path.to_string());
+            given.extend(found.map(|&value| (path, (value.clone(), signal.place))));
         }
         if !given.is_empty() {
             self.signals.figures.extend(given);

@@ -272,10 +272,7 @@ impl Workspace {
                 arguments.into_iter().map(argument).collect(),
                 place.clone(),
             );
-            let report = self.report.clone();
-            let task = self.rehearse(|workspace| crate::simulating::task(workspace, &call));
-            self.report = report;
-            if task.is_ok_and(|task| task.inputs.simulate_as(&entry.inputs)) {
+            if self.rehearse(|it| it.simulates_as(&call, &entry.inputs)) == Some(true) {
                 let figures = entry.values.into_iter().map(|(path, value)| (path, value.0));
                 self.take_figures(&figures.collect::<Vec<_>>())?;
             }
