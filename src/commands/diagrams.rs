@@ -42,7 +42,13 @@ impl Diagrams {
                 workspace.recall_signals()?;
             }
             let entries = workspace.diagrams();
-            let describe = |it: &Entry| json!({ "kind": it.kind.name(), "focus": it.focus, "title": it.title });
+            let describe = |it: &Entry| {
+                json!({
+                    "kind": it.kind.name(),
+                    "focus": it.focus,
+                    "title": it.title,
+                })
+            };
             context.put("diagrams", || entries.iter().map(describe).collect());
             let Some(folder) = self.output.as_deref().filter(|_| !entries.is_empty()) else {
                 context.say(|| table(&entries));
@@ -50,7 +56,11 @@ impl Diagrams {
             };
             let mut taken = BTreeSet::new();
             let export = |entry: &Entry| Export {
-                file: format!("{}/{}.svg", folder.trim_end_matches('/'), file_name(entry, &mut taken)),
+                file: format!(
+                    "{}/{}.svg",
+                    folder.trim_end_matches('/'),
+                    file_name(entry, &mut taken)
+                ),
                 form: Form { diagram: Choice { theme, ..entry.choice() }, ..Form::default() },
             };
             let exports: Vec<_> = entries.iter().map(export).collect();

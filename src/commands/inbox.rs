@@ -76,5 +76,12 @@ fn row(Entry { to, message, run, .. }: &Entry, verb: &str) -> Vec<String> {
 }
 
 fn as_json(Entry { time, to, subject, message, run, is_read }: &Entry) -> Json {
-    json!({ "time": time, "to": to, "subject": subject, "message": message, "run": run, "read": is_read })
+    json!({
+        "time": time,
+        "to": to,
+        "subject": subject,
+        "message": message,
+        "run": run,
+        "read": is_read,
+    })
 }

@@ -164,11 +164,21 @@ fn put(context: &mut Context, request: &Optimization, found: &Optimized) {
     let unit = |value: &Value| json::unit_of(value).map(Unit::to_string);
     context.put("objective", || {
         let Optimized { objective, before, .. } = found;
-        json!({ "path": request.objective, "value": json::value(objective), "unit": unit(objective), "before": json::value(before) })
+        json!({
+            "path": request.objective,
+            "value": json::value(objective),
+            "unit": unit(objective),
+            "before": json::value(before),
+        })
     });
     let varied = |it: &Varied| {
         let Varied { path, value, before, .. } = it;
-        let entry = json!({ "value": json::value(value), "unit": unit(value), "before": json::value(before), "bound": bound(it) });
+        let entry = json!({
+            "value": json::value(value),
+            "unit": unit(value),
+            "before": json::value(before),
+            "bound": bound(it),
+        });
         (path.to_string(), entry)
     };
     context.put("values", || Json::Object(found.varied.iter().map(varied).collect()));

@@ -66,7 +66,16 @@ fn show_read(context: &mut Context, rerated: &[Rerated]) {
         let (all, replacing) = (count(rerated.len(), "new cell"), rows.len());
         format!("Read {all}, {replacing} in place of an earlier rating.\n{}", columns("  ", &rows))
     });
-    let entry = |Rerated { matrix, values: [row, column], old, new, place }: &Rerated| json!({ "matrix": matrix, "row": row, "column": column, "old": old, "new": new, "place": place.to_string() });
+    let entry = |Rerated { matrix, values: [row, column], old, new, place }: &Rerated| {
+        json!({
+            "matrix": matrix,
+            "row": row,
+            "column": column,
+            "old": old,
+            "new": new,
+            "place": place.to_string(),
+        })
+    };
     context.put("changes", || rerated.iter().map(entry).collect());
 }
 

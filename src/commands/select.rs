@@ -158,10 +158,23 @@ fn for_all(selection: &Selection, all: &Family, naming: &Naming) -> String {
 }
 
 fn put(context: &mut Context, selection: &Selection) {
-    let pick = |it: &Pick| json!({ "path": it.path.to_string(), "value": json::value(&it.value), "variants": family::count(&it.variants), "when": it.when, "else_when": it.else_when });
+    let pick = |it: &Pick| {
+        json!({
+            "path": it.path.to_string(),
+            "value": json::value(&it.value),
+            "variants": family::count(&it.variants),
+            "when": it.when,
+            "else_when": it.else_when,
+        })
+    };
     let row = |it: &Row| {
         let unit = json::unit_of(&it.objective).map(|unit| unit.symbol());
-        json!({ "options": family::variant(&it.options), "picks": family::variant(&it.picks), "objective": json::value(&it.objective), "unit": unit })
+        json!({
+            "options": family::variant(&it.options),
+            "picks": family::variant(&it.picks),
+            "objective": json::value(&it.objective),
+            "unit": unit,
+        })
     };
     context.put("solved", || family::count(&selection.solved));
     context.put("combinations", || family::count(&selection.combinations));
@@ -171,7 +184,12 @@ fn put(context: &mut Context, selection: &Selection) {
     context.put("unsolved", || {
         selection.exclusion.as_ref().map_or(Json::Null, |it| {
             let causes: Json = it.causes.iter().map(family::cause).collect();
-            json!({ "variants": family::count(&it.variants), "when": it.when, "example": family::variant(&it.example), "requirements": causes })
+            json!({
+                "variants": family::count(&it.variants),
+                "when": it.when,
+                "example": family::variant(&it.example),
+                "requirements": causes,
+            })
         })
     });
 }

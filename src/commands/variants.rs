@@ -233,7 +233,12 @@ fn range_row(range: &Range, naming: &Naming) -> Vec<String> {
 fn range_entry(range: &Range) -> (String, Json) {
     let list = |values: &[Value]| values.iter().map(json::value).collect::<Json>();
     let unit = range.values.iter().find_map(json::unit_of).map(|unit| unit.symbol());
-    let entry = json!({ "values": list(&range.values), "unused": list(&range.unused), "unit": unit, "free": range.is_free });
+    let entry = json!({
+        "values": list(&range.values),
+        "unused": list(&range.unused),
+        "unit": unit,
+        "free": range.is_free,
+    });
     (range.path.to_string(), entry)
 }
 
@@ -332,7 +337,12 @@ fn tally_entry(tally: &Tally) -> Json {
     entry["fails_when"] = json!(tally.fails_when);
     entry["example"] = tally.example.as_ref().map_or(Json::Null, |it| {
         let unit = json::unit_of(&it.margin).map(|unit| unit.symbol());
-        json!({ "options": family::variant(&it.options), "operands": family::variant(&it.operands), "margin": json::value(&it.margin), "unit": unit })
+        json!({
+            "options": family::variant(&it.options),
+            "operands": family::variant(&it.operands),
+            "margin": json::value(&it.margin),
+            "unit": unit,
+        })
     });
     entry
 }

@@ -162,7 +162,12 @@ pub(super) fn rule_as_json(Rule { kind, name, text, place }: &Rule) -> Json {
         RuleKind::Formula => "formula",
         RuleKind::Function => "function",
     };
-    json!({ "kind": kind, "name": name, "text": **text, "place": place.as_ref().map(Place::to_string) })
+    json!({
+        "kind": kind,
+        "name": name,
+        "text": **text,
+        "place": place.as_ref().map(Place::to_string),
+    })
 }
 
 fn as_json(lines: &[Line], inputs: &[Vec<usize>]) -> Json {

@@ -70,7 +70,11 @@ pub(crate) fn variant(variant: &Variant) -> Json {
 
 /// `{path, text, place}`.
 pub(crate) fn cause(cause: &Cause) -> Json {
-    json!({ "path": cause.path.to_string(), "text": *cause.text, "place": cause.place.as_ref().map(Place::to_string) })
+    json!({
+        "path": cause.path.to_string(),
+        "text": *cause.text,
+        "place": cause.place.as_ref().map(Place::to_string),
+    })
 }
 
 /// A rule's text on one line.

@@ -79,7 +79,12 @@ pub(crate) fn diagnostic(diagnostic: &Diagnostic) -> Json {
         "severity": diagnostic.severity.to_string(),
         "message": diagnostic.message,
         "place": diagnostic.place.as_ref().map(Place::to_string),
-        "related": related.map(|(place, label)| json!({ "place": place.to_string(), "message": label })).collect::<Json>(),
+        "related": related.map(|(place, label)| {
+            json!({
+                "place": place.to_string(),
+                "message": label,
+            })
+        }).collect::<Json>(),
         "hints": diagnostic.hints,
     })
 }

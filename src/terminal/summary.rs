@@ -137,7 +137,13 @@ pub(crate) fn as_json(files: &[Arc<str>], events: &[Event]) -> [(&'static str, J
             "unit": unit.map(|unit| unit.symbol()),
         })
     };
-    let row = |name: &str, file: &str, is_added: bool| json!({ "path": name, "file": file, "row": if is_added { "added" } else { "removed" } });
+    let row = |name: &str, file: &str, is_added: bool| {
+        json!({
+            "path": name,
+            "file": file,
+            "row": if is_added { "added" } else { "removed" },
+        })
+    };
     let (mut changes, mut writes) = (Vec::new(), Vec::new());
     for event in events {
         match event {

@@ -320,8 +320,11 @@ impl<'h> Run<'_, 'h> {
             let written = object.written(property.path_name()).map(<[Item]>::to_vec);
             let linked = || opposite(property).map(|_| self.stored_values(id, property));
             let Some(mut items) = written.or_else(linked) else { continue };
-            items.retain(|item| {
-                !matches!(*item, Item::Object(it) if !self.objects[it].is_resident && self.objects[it].types.is_empty())
+            items.retain(|item| match *item {
+                Item::Object(it) => {
+                    self.objects[it].is_resident || !self.objects[it].types.is_empty()
+                }
+                _ => true,
             });
             // A data value may be held twice, whereas a part has one owner.
             for item in &mut items {

@@ -190,7 +190,10 @@ impl<'h> Run<'_, 'h> {
 
     fn assign(&mut self, site: Site, target: &Expr, value: Value, code: &Code) -> Result<()> {
         let activity = self.activity(site.scope);
-        let is_target = |&pin: &usize| matches!(&target.kind, ExprKind::Name(name) if **name == *activity.nodes[pin].element.name());
+        let is_target = |&pin: &usize| match &target.kind {
+            ExprKind::Name(name) => **name == *activity.nodes[pin].element.name(),
+            _ => false,
+        };
         let pins = &activity.nodes[site.node].outputs;
         if let Some(at) = pins.iter().position(is_target)
             && let Some(pin) = activity.nodes[pins[at]].pin()

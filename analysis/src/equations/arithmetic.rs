@@ -20,6 +20,7 @@ impl<'p> Lowering<'p> {
         left: Operand<'p>,
         right: Operand<'p>,
     ) -> Lowered<Operand<'p>> {
+        let is_matrix = |it: &Operand| matches!(it, Operand::List(_)) && it.rank() > 1;
         match operator {
             Operator::Add
                 if matches!(left, Operand::Text(_)) || matches!(right, Operand::Text(_)) =>
@@ -30,7 +31,9 @@ impl<'p> Lowering<'p> {
             Operator::Add => self.zip_numbers(left, right, Self::add),
             Operator::Subtract => self.zip_numbers(left, right, Self::subtract),
             Operator::Multiply => self.product(left, right),
-            Operator::Divide | Operator::Power if matches!(if operator == Operator::Divide { &right } else { &left }, matrix @ Operand::List(_) if matrix.rank() > 1) => {
+            Operator::Divide | Operator::Power
+                if is_matrix(if operator == Operator::Divide { &right } else { &left }) =>
+            {
                 Err(Stop::invalid(format!("`{}` does not apply to a matrix", operator.symbol()))
                     .hint("write out the product, as in `m * m` or `a * inverse(m)`"))
             }

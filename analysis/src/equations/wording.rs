@@ -64,14 +64,25 @@ pub(super) fn describe_fault(fault: Fault) -> String {
     match fault {
         Fault::DivisionByZero => "divides by zero".into(),
         Fault::Domain(function, x) => {
-            let name = ELEMENTARY.iter().find(|entry| entry.1 == function).map_or("a function", |entry| entry.0);
+            let name = ELEMENTARY
+                .iter()
+                .find(|entry| entry.1 == function)
+                .map_or("a function", |entry| entry.0);
             format!("takes `{name}` of {}, which has no real value", number::brief(x))
         }
         Fault::Power(base, exponent) => {
-            format!("raises {} to the power {}, which has no real value", number::brief(base), number::brief(exponent))
+            format!(
+                "raises {} to the power {}, which has no real value",
+                number::brief(base),
+                number::brief(exponent)
+            )
         }
-        Fault::Gap => "has a part without a value, as outside a table or a list, or in a table whose inputs do not rise".into(),
-        Fault::Call => "needs a solid that cannot exist, or a direction that is zero; for a solid, `hubwright measure` says why".into(),
+        Fault::Gap => "has a part without a value, as outside a table or a list, \
+            or in a table whose inputs do not rise"
+            .into(),
+        Fault::Call => "needs a solid that cannot exist, or a direction that is zero; \
+            for a solid, `hubwright measure` says why"
+            .into(),
         Fault::Overflow => "comes to a number that is too large".into(),
     }
 }

@@ -348,11 +348,13 @@ impl Space {
                     let leaf = leaf.id();
                     self.product.reveal(self.product.branch_above(leaf));
                     let leaf = self.product.node(leaf);
-                    return Err(Diagnostic::error(format!("this reads `{}`, which is neither an option nor given", leaf.path()))
-                        .at(place)
-                        .see(leaf.place(), "declared here")
-                        .hint("conditions and restrictions are decided before solving: give the value, or use a plain `require`")
-                        .into());
+                    let path = leaf.path();
+                    let message =
+                        format!("this reads `{path}`, which is neither an option nor given");
+                    let hint = "conditions and restrictions are decided before solving: \
+                        give the value, or use a plain `require`";
+                    let error = Diagnostic::error(message).at(place);
+                    return Err(error.see(leaf.place(), "declared here").hint(hint).into());
                 }
                 _ => self.given(variable)?,
             };

@@ -76,7 +76,12 @@ impl Tree<'_, '_> {
                 let bores =
                     region.bores().iter().map(|bore| point(bore.center.extend(bore.radius)));
                 let bores: Vec<_> = bores.collect();
-                json!({ "kind": "extrusion", "rings": rings, "bores": bores, "height": mm(*height) })
+                json!({
+                    "kind": "extrusion",
+                    "rings": rings,
+                    "bores": bores,
+                    "height": mm(*height),
+                })
             }
             Shape::Revolution(turned) => {
                 let angle = number::tidy(turned.angle.to_degrees());
@@ -87,7 +92,11 @@ impl Tree<'_, '_> {
                 json!({ "kind": "loft", "sections": sections })
             }
             Shape::Mesh(mesh) => {
-                json!({ "kind": "mesh", "points": points(&mesh.points), "triangles": mesh.triangles })
+                json!({
+                    "kind": "mesh",
+                    "points": points(&mesh.points),
+                    "triangles": mesh.triangles,
+                })
             }
             Shape::Brep(_) => self.file(solid)?,
             Shape::Boolean(_) => self.boolean(solid)?,
@@ -123,7 +132,11 @@ impl Tree<'_, '_> {
 
 fn placed(part: Node, placement: DAffine3, shape: Json) -> Json {
     let placement = DAffine3 { translation: placement.translation * MM_PER_METRE, ..placement };
-    json!({ "path": part.path().to_string(), "placement": reply::placement(placement), "shape": shape })
+    json!({
+        "path": part.path().to_string(),
+        "placement": reply::placement(placement),
+        "shape": shape,
+    })
 }
 
 fn mm(metres: f64) -> f64 {

@@ -167,7 +167,12 @@ pub(super) fn exact(format: &dyn Transformer) -> Option<&'static Exact> {
 
 fn job(sources: Vec<Json>, wanted: Wanted) -> Json {
     let save = if let Wanted::File(ending) = wanted { Some(ending) } else { None };
-    json!({ "kind": "read", "sources": sources, "facets": matches!(wanted, Wanted::Facets), "save": save })
+    json!({
+        "kind": "read",
+        "sources": sources,
+        "facets": matches!(wanted, Wanted::Facets),
+        "save": save,
+    })
 }
 
 /// `value` is for a place that holds a bare number, and `quantity` for one that has a unit.

@@ -139,7 +139,11 @@ fn element(element: Element) -> Json {
         Some((stereotype.name().to_owned(), Json::Object(tags.collect())))
     });
     let (name, documentation) = (element.name(), element.documentation().unwrap_or_default());
-    json!({ "name": name, "documentation": documentation, "stereotypes": applied.collect::<Map<_, _>>() })
+    json!({
+        "name": name,
+        "documentation": documentation,
+        "stereotypes": applied.collect::<Map<_, _>>(),
+    })
 }
 
 fn requirement(requirement: &Requirement) -> Json {

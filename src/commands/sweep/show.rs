@@ -47,13 +47,24 @@ pub(super) fn put(context: &mut Context, table: &Table) {
     }
     context.put("columns", || {
         let all = table.columns().enumerate();
-        all.map(|(at, it)| json!({ "path": it.name, "unit": it.unit, "varied": at < table.varied.len() })).collect()
+        all.map(|(at, it)| {
+            json!({
+                "path": it.name,
+                "unit": it.unit,
+                "varied": at < table.varied.len(),
+            })
+        })
+        .collect()
     });
     let row = |Row { cells, outcome }: &Row| {
         let values =
             table.columns().zip(cells).map(|(it, cell)| (it.name.clone(), json::value(cell)));
         let reason = Some(outcome.reason()).filter(|reason| !reason.is_empty());
-        json!({ "values": values.collect::<Map<_, _>>(), "status": outcome.status(), "reason": reason })
+        json!({
+            "values": values.collect::<Map<_, _>>(),
+            "status": outcome.status(),
+            "reason": reason,
+        })
     };
     context.put("rows", || table.rows.iter().map(row).collect());
     let figures = |at: usize| {

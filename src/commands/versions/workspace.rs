@@ -106,7 +106,13 @@ fn described(overlay: &Overlay, names: &[String]) -> String {
 fn put(context: &mut Context, overlay: &Overlay) {
     let versions =
         overlay.versions.iter().map(|(component, it)| (component.clone(), it.version.into()));
-    let exemption = |Exemption { requirement, reason, workspace, .. }: &Exemption| json!({ "requirement": requirement, "reason": reason, "workspace": workspace });
+    let exemption = |Exemption { requirement, reason, workspace, .. }: &Exemption| {
+        json!({
+            "requirement": requirement,
+            "reason": reason,
+            "workspace": workspace,
+        })
+    };
     context.put("workspace", || overlay.name.as_str().into());
     context.put("ancestors", || overlay.ancestors.clone().into());
     context.put("checkpoint", || overlay.is_checkpoint.into());

@@ -121,7 +121,11 @@ impl<'p> Asset<'p> {
             let surface = json!({
                 "baseColorFactor": [red, green, blue, 1.0], "metallicFactor": 0.1, "roughnessFactor": 0.55,
             });
-            let material = json!({ "name": name, "pbrMetallicRoughness": surface, "doubleSided": true });
+            let material = json!({
+                "name": name,
+                "pbrMetallicRoughness": surface,
+                "doubleSided": true,
+            });
             push(&mut self.materials, material)
         })
     }

@@ -89,8 +89,11 @@ impl Run<'_, '_> {
             let step = step.map_err(|stuck| match stuck {
                 Stuck::Failed(failure) => failure,
                 Stuck::State(state) => {
-                    let error = self.program.error(self.program.net.states[state][0], "has a state that is infinite, not a number, or changes too fast to follow");
-                    error.hint("look for an unstable loop, a division by zero or the root of a negative number").into()
+                    let what = "has a state that is infinite, not a number, \
+                        or changes too fast to follow";
+                    let hint = "look for an unstable loop, a division by zero \
+                        or the root of a negative number";
+                    self.program.error(self.program.net.states[state][0], what).hint(hint).into()
                 }
             })?;
             self.results.steps += 1;
@@ -162,7 +165,8 @@ impl Run<'_, '_> {
         if !std::mem::replace(&mut self.has_chattered, true) {
             let step = seconds(COARSE * (self.timing.stop - self.timing.start));
             let what = format!(
-                "switches without pause from {} s on; while it does, it switches only every {step} s, and the results are less accurate",
+                "switches without pause from {} s on; while it does, it switches only every \
+                {step} s, and the results are less accurate",
                 seconds(self.time)
             );
             self.report.push(Diagnostic {
