@@ -169,6 +169,16 @@ impl Argument {
             Diagnostic::error(message).at(self.place.clone()).into()
         })
     }
+
+    /// Its value, which must be one text or a list of them.
+    pub fn texts(&self) -> Result<Vec<String>> {
+        let items = match &self.value {
+            Value::List(items) => items,
+            single => std::slice::from_ref(single),
+        };
+        let text = |item: &Value| Ok(Self { value: item.clone(), ..self.clone() }.text()?.into());
+        items.iter().map(text).collect()
+    }
 }
 
 /// For each parameter, the position of its argument.

@@ -56,10 +56,16 @@ pub(crate) fn about(name: &str, failure: Failure) -> Failure {
     failure.map(|error| Diagnostic { message: format!("`{name}`: {}", error.message), ..error })
 }
 
+const LENGTHENING: &str = "to build a list, start from `[]` and write `list = concat(list, item)`";
+
 /// `whole` with `part` in place of the item that `steps` lead to.
 pub(crate) fn with_item(whole: &Value, steps: &[Step], part: Value) -> Result<Value> {
     let Some((step, rest)) = steps.split_first() else { return Ok(part) };
     let missing = match (whole, step) {
+        (Value::Unknown, Step::Index(_)) => {
+            let error = Diagnostic::error("this list has no value yet, and so no items");
+            return Err(error.hint(LENGTHENING).into());
+        }
         (Value::List(items), &Step::Index(index)) if index < items.len() => {
             let mut items = items.to_vec();
             items[index] = with_item(&items[index], rest, part)?;
@@ -68,7 +74,9 @@ pub(crate) fn with_item(whole: &Value, steps: &[Step], part: Value) -> Result<Va
         (_, Step::Index(index)) => format!("item {index}"),
         (_, Step::Name(name)) => format!("`{name}`"),
     };
-    Err(Diagnostic::error(format!("there is no {missing} in {}", whole.describe())).into())
+    let error = Diagnostic::error(format!("there is no {missing} in {}", whole.describe()));
+    let is_past_end = matches!((whole, step), (Value::List(_), Step::Index(_)));
+    Err(if is_past_end { error.hint(LENGTHENING) } else { error }.into())
 }
 
 /// Bounds the nesting of a list that a loop wraps in itself, so that walking one may recurse.

@@ -24,6 +24,7 @@ const ACTIONS: &[(&str, Action)] = &[
     ("export", export),
     ("measure", crate::measuring::action),
     ("simulate", crate::simulating::action),
+    ("sweep", crate::study::action),
     ("render", crate::rendering::action),
     ("freecad", crate::cad::action),
     ("run_functions", crate::programs::run_in_order),

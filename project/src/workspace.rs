@@ -78,6 +78,8 @@ pub struct Options {
     pub trust: bool,
     /// Whether costly actions are done even if their inputs have not changed.
     pub rerun: bool,
+    /// Whether the work is one point of the action `sweep`.
+    pub is_swept: bool,
     /// The actions that a Rust program has added.
     pub actions: Vec<CustomAction>,
     /// Records the files that the work depends on.

@@ -295,3 +295,76 @@ fn what_cannot_work_is_refused_before_any_point() {
         folder.refuse(2, &words(&format!("sweep {line}")), &[expected]);
     }
 }
+
+const SURVEY: &str = r#"
+activity survey {
+  beam.load = 200
+  sweep(vary = "beam.height=20:40:10", observe = "beam.stress", output = ["out/a.csv", "out/a.svg"])
+  sweep("size", "beam.length=1,2", output = "out/b.csv")
+  export("out/report.html")
+}
+"#;
+
+fn second_column(table: &str) -> Vec<f64> {
+    table.lines().skip(1).map(|row| row.split(',').nth(1).unwrap().parse().unwrap()).collect()
+}
+
+#[test]
+fn an_activity_sweeps_the_model_as_it_has_it_and_reports_that() {
+    let model = BEAM.replace("height : mm = 20", "height : mm = 25") + SURVEY;
+    let folder = Folder::project(&model, &[]);
+    folder.run(0, &["run", "survey"]);
+    // 6 F L / (b h^2), and the least whole height at which that is 200 MPa or less.
+    let stresses = second_column(&folder.read("out/a.csv"));
+    assert_eq!(stresses.len(), 3);
+    for (stress, height) in stresses.into_iter().zip([20.0_f64, 30.0, 40.0]) {
+        assert!((stress - 120e3 / (height * height)).abs() < 1e-9, "{stress}");
+    }
+    assert_eq!(second_column(&folder.read("out/b.csv")), [25.0, 35.0]);
+    assert_eq!(folder.number("beam.height"), 25.0);
+    assert!(!folder.path("out/beam.hub").exists());
+
+    folder.run(0, &["run", "survey"]);
+    let again = folder.json(&["run", "survey"]);
+    assert!(again["actions"].as_array().unwrap().iter().all(|it| it["ran"] == false), "{again}");
+    folder.edit("model.hub", "width : mm = 10", "width : mm = 20");
+    folder.run(0, &["run", "survey"]);
+    assert_eq!(second_column(&folder.read("out/a.csv"))[0], 150.0);
+    let page = folder.read("out/report.html");
+    assert!(page.contains(r#""title":"size""#) && page.contains(r#"["20","150","#));
+}
+
+#[test]
+fn the_action_follows_its_table_of_cases_and_what_the_run_has_grown() {
+    let model = r#"class Leg { mass : kg = 2 }
+        class Table { legs : Leg[*]; top : kg = 5; mass : kg = top + sum(legs.mass) }
+        instance table : Table
+        activity main {
+          for i in 1..4 { create(Leg, table.legs) }
+          sweep(cases = "tops.csv", observe = "table.mass", output = "out/m.csv")
+        }"#;
+    let folder = Folder::project(model, &[("tops.csv", "table.top\n10\n")]);
+    for top in [10, 30] {
+        folder.write("tops.csv", format!("table.top\n{top}\n"));
+        folder.run(0, &["run"]);
+        let table = folder.read("out/m.csv");
+        assert!(table.contains(&format!("{top},{},ok", top + 8)), "{table}");
+    }
+}
+
+#[test]
+fn the_action_says_what_it_cannot_do() {
+    for (status, arguments, expected) in [
+        (2, r#"observe = "beam.stress""#, "`sweep` has nothing to vary"),
+        (2, r#"vary = "beam.hight=1,2""#, "did you mean `height`?"),
+        (2, r#"vary = "beam.load=1,2", plot = "pie""#, "no kind of plot `pie`"),
+        (2, r#"vary = "beam.load=1:2", monteCarlo = 0.5"#, "a whole number from 1"),
+        (2, r#"vary = "beam.load=1,2", output = "model.hub""#, "cannot write this kind"),
+        (1, r#"vary = "beam.height=5,30", observe = "beam.gap""#, "1 of 2 points failed"),
+        (1, r#""main", "beam.load=1,2", "beam.gap""#, "cannot call `sweep` itself"),
+    ] {
+        let folder = Folder::project(&format!("{BEAM}activity main {{ sweep({arguments}) }}"), &[]);
+        let said = folder.run(status, &["run", "main"]).err;
+        assert!(said.contains(expected), "{arguments}: {said}");
+    }
+}

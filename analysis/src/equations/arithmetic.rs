@@ -163,15 +163,7 @@ impl<'p> Lowering<'p> {
             if repeats { Ok(vec![operand; length]) } else { self.items(operand) }
         };
         let (left, right) = (spread(left, repeats[0])?, spread(right, repeats[1])?);
-        if left.len() != right.len() {
-            let message =
-                format!("the lists have different lengths, {} and {}", left.len(), right.len());
-            return Err(if left.is_empty() || right.is_empty() {
-                Stop::absent(message)
-            } else {
-                Stop::misfit(message)
-            });
-        }
+        same_length(left.len(), right.len())?;
         let items = left
             .into_iter()
             .zip(right)
@@ -217,4 +209,13 @@ impl<'p> Lowering<'p> {
         let value = self.result(operand)?;
         Ok(value.text().map_or_else(|| value.to_string(), str::to_owned))
     }
+}
+
+/// Refuses to combine two lists item by item, unless they have as many.
+pub(super) fn same_length(left: usize, right: usize) -> Lowered<()> {
+    if left == right {
+        return Ok(());
+    }
+    let message = format!("the lists have different lengths, {left} and {right}");
+    Err(if left == 0 || right == 0 { Stop::absent(message) } else { Stop::misfit(message) })
 }

@@ -40,6 +40,10 @@ impl Solution {
                 gap => unknown("too few values are given").hint(self.remedy(gap, product)),
             },
             (Status::Conflict, _) => unknown("its equation gives what it cannot hold"),
+            _ if node.property().is_some_and(|it| it.application("signal").is_some()) => {
+                unknown("a simulation gives it, and none has run")
+                    .hint("run, sweep or optimize an activity that calls `simulate()`")
+            }
             _ => unknown("it is not given, and no equation holds it").hint("give it a value"),
         };
         Some(skipped.fold(explanation.at(node.place()), |explanation, (site, why)| {

@@ -2,8 +2,8 @@
 
 use std::f64::consts::LN_2;
 
-use hubwright_metamodel::Diagnostic;
 use hubwright_metamodel::expr::{Expr, Operator};
+use hubwright_metamodel::{Diagnostic, Limit};
 use hubwright_profiles::mates::Relation;
 
 use super::lower::Lowering;
@@ -40,7 +40,7 @@ pub(super) const ELEMENTARY: [(&str, Unary); 23] = [
 ];
 
 /// The other functions, each as it is called.
-const SIGNATURES: [(&str, &str); 23] = [
+const SIGNATURES: [(&str, &str); 25] = [
     ("log2", "x"),
     ("pow", "base, exponent"),
     ("atan2", "y, x"),
@@ -54,6 +54,8 @@ const SIGNATURES: [(&str, &str); 23] = [
     ("count", "list"),
     ("all", "list"),
     ("any", "list"),
+    ("concat", "list, other"),
+    ("reverse", "list"),
     ("dot", "a, b"),
     ("cross", "a, b"),
     ("norm", "vector"),
@@ -98,6 +100,9 @@ impl<'p> Lowering<'p> {
         if let Some(measured) = self.call_on_datums(name, &arguments) {
             return measured;
         }
+        if name == "concat" && !arguments.is_empty() {
+            return self.concat(arguments);
+        }
         if matches!(name, "sum" | "avg" | "min" | "max") && arguments.len() > 1 {
             arguments = vec![Operand::List(arguments)];
         }
@@ -130,6 +135,7 @@ impl<'p> Lowering<'p> {
             "max" => self.extreme(Binary::Max, x),
             "all" => self.fold_truths(Binary::Min, x).map(Operand::Truth),
             "any" => self.fold_truths(Binary::Max, x).map(Operand::Truth),
+            "reverse" => Ok(Operand::List(self.items(x)?.into_iter().rev().collect())),
             "norm" => self.norm(&vector(x)?).map(Operand::Number),
             "transpose" if x.rank() < 2 => Ok(x),
             "transpose" => Ok(from_matrix(transposed(matrix(x)?))),
@@ -227,6 +233,23 @@ impl<'p> Lowering<'p> {
             other => other.length().unwrap_or(1),
         };
         Ok(Operand::Number(Number { real: Real::Constant(count as f64), measure: Measure::BARE }))
+    }
+
+    /// The items of each list, and each single value, in one list.
+    fn concat(&mut self, parts: Vec<Operand<'p>>) -> Lowered<Operand<'p>> {
+        let mut all = Vec::new();
+        for part in parts {
+            match part {
+                Operand::List(items) | Operand::Each(items) => all.extend(items),
+                Operand::Nothing => return Err(Stop::expected("a list or an item", &part)),
+                single => all.push(single),
+            }
+        }
+        if all.len() > Limit::RangeItems.get() {
+            let message = format!("this list has more than {} items", Limit::RangeItems);
+            return Err(Stop::misfit(message).hint(Limit::RangeItems.remedy()));
+        }
+        Ok(Operand::List(all))
     }
 
     /// Adds up the items of a list; those may be vectors.

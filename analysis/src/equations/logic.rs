@@ -2,6 +2,7 @@
 
 use hubwright_metamodel::expr::{Expr, ExprKind, Operator};
 
+use super::arithmetic::same_length;
 use super::lower::{Lowering, is_logical};
 use super::measure::Measure;
 use super::operand::{Cause, Lowered, Number, Operand, Stop};
@@ -11,8 +12,17 @@ pub(super) const TRUE: Real = Real::Constant(1.0);
 pub(super) const FALSE: Real = Real::Constant(0.0);
 
 impl<'p> Lowering<'p> {
-    /// A chain of `and`, `or` and `implies`.
+    /// A chain of `and`, `or` and `implies`, in which a list holds if all its items do.
     pub(super) fn logic(&mut self, expr: &Expr) -> Lowered<Real> {
+        self.chain(expr, |this, link| this.condition(link).map(Operand::Truth))?.into_truth()
+    }
+
+    /// Joins the truth values that `read` makes of the links of a chain, item by item.
+    fn chain(
+        &mut self,
+        expr: &Expr,
+        read: fn(&mut Self, &Expr) -> Lowered<Operand<'p>>,
+    ) -> Lowered<Operand<'p>> {
         let mut chain = Vec::new();
         let mut first = expr;
         while let ExprKind::Binary(binary) = &first.kind
@@ -21,26 +31,50 @@ impl<'p> Lowering<'p> {
             chain.push(binary);
             first = &binary.left;
         }
-        let first = self.condition(first)?;
+        let first = read(self, first)?;
         chain.into_iter().rev().try_fold(first, |left, binary| {
             let (deciding, outcome) = match binary.operator {
                 Operator::And => (FALSE, FALSE),
                 Operator::Or => (TRUE, TRUE),
                 _ => (FALSE, TRUE),
             };
-            if left == deciding {
-                return Ok(outcome);
+            let single = if let Operand::Truth(truth) = left { Some(truth) } else { None };
+            if single == Some(deciding) {
+                return Ok(Operand::Truth(outcome));
             }
-            let right = match self.condition(&binary.right) {
-                Err(_) if self.settled(left).map(Real::Constant) == Some(deciding) => {
-                    return Ok(outcome);
+            let right = match read(self, &binary.right) {
+                Err(_)
+                    if single.and_then(|left| self.settled(left)).map(Real::Constant)
+                        == Some(deciding) =>
+                {
+                    return Ok(Operand::Truth(outcome));
                 }
                 right => right?,
             };
-            let [then, otherwise] =
-                if deciding == TRUE { [outcome, right] } else { [right, outcome] };
-            Ok(self.terms.select(left, then, otherwise))
+            let joined = self.broadcast(left, right, &|this, left, right| {
+                let (left, right) = (left.into_truth()?, right.into_truth()?);
+                let [then, otherwise] =
+                    if deciding == TRUE { [outcome, right] } else { [right, outcome] };
+                Ok(Operand::Truth(this.terms.select(left, then, otherwise)))
+            });
+            self.located(joined, &binary.operator_range)
         })
+    }
+
+    /// The condition of an `if` that gives a value: one truth value, or one for each item.
+    fn truths(&mut self, expr: &Expr) -> Lowered<Operand<'p>> {
+        let (found, is_negated) = match &expr.kind {
+            ExprKind::Binary(binary) if is_logical(binary.operator) => {
+                return self.chain(expr, Self::truths);
+            }
+            ExprKind::Not(inner) => (self.truths(inner)?, true),
+            _ => (self.value(expr)?, false),
+        };
+        let checked = self.broadcast(found, Operand::Nothing, &|this, single, _| {
+            let truth = single.into_truth()?;
+            Ok(Operand::Truth(if is_negated { this.not(truth) } else { truth }))
+        });
+        self.located(checked, &expr.range)
     }
 
     pub(super) fn not(&mut self, truth: Real) -> Real {
@@ -51,7 +85,13 @@ impl<'p> Lowering<'p> {
         &mut self,
         [condition, then, otherwise]: &[Expr; 3],
     ) -> Lowered<Operand<'p>> {
-        let condition = self.condition(condition)?;
+        let condition = match self.truths(condition)? {
+            Operand::Truth(truth) => truth,
+            truths => {
+                let (then, otherwise) = (self.value(then)?, self.value(otherwise)?);
+                return self.select_items([truths, then, otherwise]);
+            }
+        };
         let mut decided = if let Real::Constant(truth) = condition { Some(truth) } else { None };
         if decided.is_none() {
             let both = self.value(then).and_then(|then| {
@@ -66,6 +106,35 @@ impl<'p> Lowering<'p> {
             }
         }
         self.operand(if decided == Some(1.0) { then } else { otherwise })
+    }
+
+    /// Chooses for each item of a condition. A branch that is a single value serves them all.
+    fn select_items(&mut self, parts: [Operand<'p>; 3]) -> Lowered<Operand<'p>> {
+        let Some(length) = parts[0].length() else {
+            return match parts {
+                [Operand::Truth(truth @ Real::Constant(_)), then, otherwise]
+                    if !matches!((&then, &otherwise), (Operand::Number(_), Operand::Number(_))) =>
+                {
+                    Ok(if truth == TRUE { then } else { otherwise })
+                }
+                [truth, then, otherwise] => self.select(truth.into_truth()?, then, otherwise),
+            };
+        };
+        let is_each = parts.iter().any(|part| matches!(part, Operand::Each(_)));
+        let depth = parts[1].rank().max(parts[2].rank()).max(1);
+        let mut spread = |branch: Operand<'p>| match branch {
+            Operand::Each(_) => self.items(branch),
+            _ if branch.rank() < depth => Ok(vec![branch; length]),
+            _ => self.items(branch),
+        };
+        let [truths, then, otherwise] = parts;
+        let (then, otherwise) = (spread(then)?, spread(otherwise)?);
+        same_length(length, then.len())?;
+        same_length(length, otherwise.len())?;
+        let rows = self.items(truths)?.into_iter().zip(then).zip(otherwise);
+        let items = rows.map(|((truth, a), b)| self.select_items([truth, a, b]));
+        let items = items.collect::<Lowered<_>>()?;
+        Ok(if is_each { Operand::Each(items) } else { Operand::List(items) })
     }
 
     pub(super) fn select(

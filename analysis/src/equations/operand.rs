@@ -87,6 +87,14 @@ impl<'p> Operand<'p> {
         }
     }
 
+    pub(super) fn into_truth(self) -> Lowered<Real> {
+        if let Self::Truth(truth) = self {
+            Ok(truth)
+        } else {
+            Err(Stop::expected("a truth value", &self))
+        }
+    }
+
     /// How many items it has, if it is a list.
     pub(super) fn length(&self) -> Option<usize> {
         match self {

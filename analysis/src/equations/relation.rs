@@ -239,7 +239,12 @@ impl<'p> Lowering<'p> {
             }
             _ => {
                 let side = self.read(side)?;
-                let message = format!("cannot equate {} and a list of {length}", side.describe());
+                let list = if length == 0 {
+                    "an empty list".into()
+                } else {
+                    format!("a list of {length}")
+                };
+                let message = format!("cannot equate {} and {list}", side.describe());
                 let is_missing = side.length() == Some(0) || matches!(side, Operand::Nothing);
                 Err(if is_missing { Stop::absent(message) } else { Stop::misfit(message) })
             }

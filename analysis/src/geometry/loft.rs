@@ -15,28 +15,37 @@ const GAUSS: [(f64, f64); 3] = [
 const SAG: f64 = 5e-4;
 const MAX_CUTS: usize = 16;
 
-/// A solid with ruled sides and flat ends.
+/// A solid with ruled sides, and ends that are flat or pointed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Loft {
-    /// Rising in z, each counterclockwise, and all with the same number of corners.
+    /// Rising in z, each counterclockwise, and all with the same number of corners. Those of a
+    /// pointed end are equal.
     pub(super) sections: Vec<Vec<DVec3>>,
+    /// In radians: sides that meet at less are shaded as one surface.
+    pub(super) crease_angle: f64,
 }
 
 impl Loft {
     /// Joins counterclockwise outlines at rising levels: corner to corner if all have as many, and
-    /// otherwise at equal fractions of the way round.
+    /// otherwise at equal fractions of the way round. An end with one corner is a point.
     ///
     /// Fails with the position of a section from which the sides cross on their way to the next.
-    pub(super) fn new(sections: &[(f64, Vec<DVec2>)]) -> Result<Self, usize> {
-        let is_matched = sections.windows(2).all(|pair| pair[0].1.len() == pair[1].1.len());
-        let mut stops: Vec<_> = sections.iter().flat_map(|(_, ring)| fractions(ring)).collect();
+    pub(super) fn new(sections: &[(f64, Vec<DVec2>)], crease_angle: f64) -> Result<Self, usize> {
+        let rings = || sections.iter().map(|(_, ring)| ring).filter(|ring| ring.len() > 1);
+        let first = rings().next().map_or(0, Vec::len);
+        let is_matched = rings().all(|ring| ring.len() == first);
+        let mut stops: Vec<_> = rings().flat_map(|ring| fractions(ring)).collect();
         stops.sort_by(f64::total_cmp);
         stops.dedup_by(|later, earlier| *later - *earlier < 1e-9);
         let raised = |(z, ring): &(f64, Vec<DVec2>)| {
-            let ring = if is_matched { ring.clone() } else { resampled(ring, &stops) };
+            let ring = match ring[..] {
+                [tip] => vec![tip; if is_matched { first } else { stops.len() }],
+                _ if is_matched => ring.clone(),
+                _ => resampled(ring, &stops),
+            };
             ring.iter().map(|corner| corner.extend(*z)).collect()
         };
-        let loft = Self { sections: sections.iter().map(raised).collect() };
+        let loft = Self { sections: sections.iter().map(raised).collect(), crease_angle };
         let is_sound = |pair: &[Vec<DVec3>]| {
             (1..8).map(|eighth| slice(pair, f64::from(eighth) / 8.0)).all(|ring| {
                 integral(&ring, |_| 1.0) > 0.0 && Region::new(&[ring], Vec::new()).is_ok()
@@ -111,7 +120,9 @@ impl Loft {
         }
         mesh.add_polygon(&rows[0].iter().rev().copied().collect::<Vec<_>>());
         mesh.add_polygon(&rows[rows.len() - 1]);
-        mesh
+        let ends = [&self.sections[0], &self.sections[self.sections.len() - 1]];
+        let is_pointed = ends.iter().any(|end| end.iter().all(|corner| *corner == end[0]));
+        if is_pointed { mesh.welded() } else { mesh }
     }
 
     fn sides(&self) -> impl Iterator<Item = [DVec3; 4]> {

@@ -39,6 +39,19 @@ impl Shape {
         self.mesh_of(Fineness::Fine)
     }
 
+    /// In radians: facets that meet at less than this are to be shaded as one surface.
+    pub fn crease_angle(&self) -> f64 {
+        match self {
+            Self::Loft(loft) => loft.crease_angle,
+            Self::Boolean(boolean) => {
+                let operands = boolean.operands.iter().flatten();
+                greatest(operands.map(|(_, shape)| shape.crease_angle())).max(0.0)
+            }
+            // More than the angle between the facets of a circle, and less than any real edge.
+            _ => 0.2,
+        }
+    }
+
     /// The moments of its volume; `None` for a mesh that is open.
     pub fn moments(&self) -> Option<Moments> {
         Some(match self {

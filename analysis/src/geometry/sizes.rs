@@ -1,6 +1,6 @@
 //! Reads a solid's shape and place from its values, and says why some cannot be.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec2, DVec3};
@@ -11,7 +11,7 @@ use super::boolean::Operation;
 use super::region::Flaw;
 use super::shape::Fineness;
 use super::survey::{Forms, each};
-use super::{Boolean, Circle, Loft, Mesh, Region, Revolution, Shape};
+use super::{Boolean, Circle, Loft, Mesh, Region, Revolution, Shape, greatest};
 use crate::{Kind, Node, NodeId, Status};
 
 /// Reads the values that a product has, or those that the solver tries in their place.
@@ -135,14 +135,11 @@ impl<'t> Sizes<'t> {
     ) -> Result<Region> {
         let outlines = owners.into_iter().map(|owner| member(owner, "outline"));
         let outlines = outlines.collect::<Result<Vec<_>>>()?;
-        let ring = |outline: &Node| -> Result<Vec<DVec2>> {
-            outline.children().map(|corner| Ok(self.point(corner)?.into())).collect()
-        };
         let circle = |&bore: &Node| {
             let center = self.point(member(bore, "center")?)?.into();
             Ok(Circle { center, radius: self.size(member(bore, "radius")?)? })
         };
-        let rings = outlines.iter().map(ring).collect::<Result<Vec<_>>>()?;
+        let rings = outlines.iter().map(|&it| self.ring(it)).collect::<Result<Vec<_>>>()?;
         Region::new(&rings, bores.iter().map(circle).collect::<Result<_>>()?)
             .map_err(|flaw| explain(flaw, &[&outlines, bores].concat()).into())
     }
@@ -165,25 +162,72 @@ impl<'t> Sizes<'t> {
     }
 
     fn loft(&self, solid: Node) -> Result<Loft> {
-        let nodes = each(member(solid, "sections")?);
-        let mut sections = Vec::<(f64, Vec<DVec2>)>::new();
-        for &section in &nodes {
-            let level = member(section, "z")?;
-            let z = self.number(level)?;
-            if sections.last().is_some_and(|(below, _)| z <= *below) {
-                return Err(misfit(level, "which is not above the section before it").into());
-            }
-            sections.push((z, self.region([section], &[])?.outline().into()));
-        }
-        if sections.len() < 2 {
+        let mut nodes = each(member(solid, "sections")?);
+        if nodes.len() < 2 {
             return Err(refusal(solid, "has fewer than two sections").into());
         }
-        Loft::new(&sections).map_err(|below| {
+        let levels = self.levels(&nodes)?;
+        let mut sections: Vec<_> = levels.into_iter().zip(self.outlines(&nodes)?).collect();
+        if sections[1].0 < sections[0].0 {
+            sections.reverse();
+            nodes.reverse();
+        }
+        // It only shades, so the solver does not have to know it.
+        let crease = member(solid, "creaseAngle")?;
+        let crease_angle = match self.value(crease) {
+            _ if self.is_trying() => 0.0,
+            Some(angle) if !(0.0..=PI).contains(&angle) => {
+                return Err(misfit(crease, "which is not between 0 and 180 degrees").into());
+            }
+            _ => self.number(crease)?,
+        };
+        Loft::new(&sections, crease_angle).map_err(|below| {
             let why = format!("is joined to `{}` by sides that cross", nodes[below].path());
             refusal(nodes[below + 1], &why)
                 .hint("start each outline at corners that belong together")
                 .into()
         })
+    }
+
+    /// Those of a loft's sections, which all rise or all fall.
+    fn levels(&self, sections: &[Node]) -> Result<Vec<f64>> {
+        let leaves = sections.iter().map(|&it| member(it, "z")).collect::<Result<Vec<_>>>()?;
+        let levels = leaves.iter().map(|&it| self.number(it)).collect::<Result<Vec<_>>>()?;
+        let (sense, word) = if levels[1] < levels[0] { (-1.0, "below") } else { (1.0, "above") };
+        match levels.windows(2).position(|pair| (pair[1] - pair[0]) * sense <= 0.0) {
+            None => Ok(levels),
+            Some(before) => {
+                let why = format!("which is not {word} the section before it");
+                Err(misfit(leaves[before + 1], &why).into())
+            }
+        }
+    }
+
+    /// Those of a loft's sections, counterclockwise. An end that has shrunk to a point has one corner.
+    fn outlines(&self, sections: &[Node]) -> Result<Vec<Vec<DVec2>>> {
+        let outlines = sections.iter().map(|&section| member(section, "outline"));
+        let outlines = outlines.collect::<Result<Vec<_>>>()?;
+        let rings = outlines.iter().map(|&it| self.ring(it)).collect::<Result<Vec<_>>>()?;
+        let width = |ring: &Vec<DVec2>| greatest(ring.iter().map(|it| it.distance(ring[0])));
+        // A radius such as `r * sin(pi)` is not quite zero.
+        let noise = 1e-12 * greatest(rings.iter().map(width));
+        let outline = |(index, ring): (usize, &Vec<DVec2>)| -> Result<Vec<DVec2>> {
+            let is_point = !ring.is_empty() && noise > 0.0 && width(ring) <= noise;
+            match (is_point, index == 0 || index + 1 == rings.len()) {
+                (true, true) => Ok(vec![ring[0]]),
+                (true, false) => Err(refusal(outlines[index], "has shrunk to a point")
+                    .hint("only the first and the last section of a loft may")
+                    .into()),
+                _ => Region::new(std::slice::from_ref(ring), Vec::new())
+                    .map(|region| region.outline().into())
+                    .map_err(|flaw| explain(flaw, &outlines[index..=index]).into()),
+            }
+        };
+        rings.iter().enumerate().map(outline).collect()
+    }
+
+    fn ring(&self, outline: Node) -> Result<Vec<DVec2>> {
+        outline.children().map(|corner| Ok(self.point(corner)?.into())).collect()
     }
 
     fn polyhedron(&self, solid: Node) -> Result<Mesh> {

@@ -17,6 +17,7 @@ use hubwright_metamodel::{Diagnostic, Element, Failure, Place, Result, Severity}
 use hubwright_transformers::diagram;
 use hubwright_transformers::page::{self, Plot, Problem, Tree};
 use serde::Serialize;
+pub(crate) use sweeps::ShownSweep;
 
 use crate::{Event, Export, Workspace};
 
@@ -37,7 +38,7 @@ pub(crate) struct Page {
     plots: Vec<Plot>,
     /// Why some simulation has no plot.
     unsimulated: Vec<Problem>,
-    sweeps: Vec<sweeps::Sweep>,
+    sweeps: Vec<ShownSweep>,
     #[serde(flatten)]
     drawings: drawings::Drawings,
     run: Option<run::Run>,
@@ -51,7 +52,7 @@ pub(crate) enum Purpose {
     /// A file that the user asked for.
     File,
     /// A file that a run makes on its way. It leaves the run's values alone, and tells of no
-    /// earlier run or sweep, so that the same model gives the same file.
+    /// earlier run or its sweeps, so that the same model gives the same file.
     Export,
     /// A server, which draws diagrams on request.
     Live,
@@ -152,7 +153,11 @@ impl Workspace {
             files: self.described_files(),
             plots: simulated.iter().map(|it| Plot::new(&it.model, &it.results)).collect(),
             unsimulated: Problem::all(&failures),
-            sweeps: if purpose == Purpose::Export { Vec::new() } else { self.shown_sweeps() },
+            sweeps: if purpose == Purpose::Export {
+                self.own_sweeps()
+            } else {
+                self.recent_sweeps()
+            },
             drawings: match purpose {
                 Purpose::Live => self.listed_diagrams(),
                 _ => self.drawn_diagrams(),

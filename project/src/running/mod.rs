@@ -48,6 +48,8 @@ pub(crate) struct Log {
     pub(crate) costly: Vec<Costly>,
     /// The position among those of the one whose node is about to complete.
     pub(crate) collected: Option<usize>,
+    /// What a page shows of each `sweep`, as JSON.
+    pub(crate) sweeps: Vec<String>,
     printed: Vec<String>,
     recorder: Option<Recorder>,
     trace: Option<Trace>,

@@ -58,6 +58,7 @@ pub(super) fn read(call: &Invocation) -> Result<(Simulation, Option<Path>)> {
         Some(path) => Some(path.to_string()),
         None => model.map(|model| model.text().map(str::to_owned)).transpose()?,
     };
+    let texts = |argument: Option<&Argument>| argument.map_or(Ok(Vec::new()), Argument::texts);
     let simulation = Simulation {
         model,
         scripts: texts(scripts)?,
@@ -72,16 +73,4 @@ pub(super) fn read(call: &Invocation) -> Result<(Simulation, Option<Path>)> {
     };
     let subject = simulation.with.clone().or(written);
     Ok((simulation, subject))
-}
-
-/// One text, or a list of them.
-fn texts(argument: Option<&Argument>) -> Result<Vec<String>> {
-    let Some(argument) = argument else { return Ok(Vec::new()) };
-    let items = match &argument.value {
-        Value::List(items) => items,
-        single => std::slice::from_ref(single),
-    };
-    let text =
-        |item: &Value| Ok(Argument { value: item.clone(), ..argument.clone() }.text()?.into());
-    items.iter().map(text).collect()
 }

@@ -14,6 +14,9 @@ use super::Simulated;
 use crate::Workspace;
 use crate::stale::Inputs;
 
+/// The first column of the results, whose final value is when the simulation stopped.
+const TIME: &str = "time";
+
 /// What this run's simulations have given so far. It is never written into the source.
 #[derive(Clone, Default)]
 pub(crate) struct Signals {
@@ -172,18 +175,23 @@ fn figure(
     report: &mut Report,
 ) -> Result<Value, Diagnostic> {
     let (Simulated { model, results, .. }, name) = (simulated, &signal.name);
-    let trace = results.traces.iter().find(|trace| trace.name == *name).ok_or_else(|| {
-        let names: Vec<_> = results.traces.iter().map(|trace| &*trace.name).collect();
+    let is_time = name == TIME;
+    let trace = results.traces.iter().find(|trace| trace.name == *name);
+    let values = trace.map(|trace| &trace.values).or(is_time.then_some(&results.times));
+    let values = values.ok_or_else(|| {
+        let traces = results.traces.iter().map(|trace| &*trace.name);
+        let names: Vec<_> = traces.chain([TIME]).collect();
         Diagnostic::error(format!("`{model}` has no signal `{name}`"))
             .hint(format!("its signals are `{}`", names.join("`, `")))
     })?;
-    let response = Response::new(&results.times, &trace.values)
+    let own_unit = if is_time { "s".parse().ok() } else { signal.unit.clone() };
+    let response = Response::new(&results.times, values)
         .ok_or_else(|| Diagnostic::error(format!("the signal `{name}` is not always finite")))?;
     let band = signal.band.unwrap_or(Response::BAND);
     let (found, unit) = match signal.figure {
-        Figure::Final => (Some(response.last()), signal.unit.clone()),
-        Figure::Maximum => (Some(response.maximum()), signal.unit.clone()),
-        Figure::Minimum => (Some(response.minimum()), signal.unit.clone()),
+        Figure::Final => (Some(response.last()), own_unit),
+        Figure::Maximum => (Some(response.maximum()), own_unit),
+        Figure::Minimum => (Some(response.minimum()), own_unit),
         Figure::Overshoot => (response.overshoot(), Some(Unit::si(Dimension::NONE))),
         Figure::SettlingTime => (response.settling_time(band), "s".parse().ok()),
     };

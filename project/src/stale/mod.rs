@@ -21,9 +21,9 @@ pub(crate) use jobs::Jobs;
 use crate::actions::built_in;
 use crate::export::Made;
 use crate::files::Hashes;
-use crate::{Event, Workspace, simulating};
+use crate::{Event, Workspace, simulating, study};
 
-/// The built-in actions, besides `simulate`, that give only a value and generated files.
+/// The built-in actions, besides `simulate` and `sweep`, that give only a value and generated files.
 const PURE: [&str; 4] = ["export", "freecad", "measure", "render"];
 
 /// One costly action of a run.
@@ -118,6 +118,7 @@ impl Workspace {
     fn task(&mut self, call: &Invocation) -> Result<Option<Task>> {
         match (&*call.name, built_in(&call.name)) {
             ("simulate", _) => simulating::task(self, call).map(Some),
+            ("sweep", _) => study::task(self, call).map(Some),
             (name, Some(action)) if PURE.contains(&name) => {
                 let owned = call.clone();
                 self.pure_task(call, move |it| Ok(vec![(String::new(), action(it, &owned)?)]))
@@ -163,8 +164,7 @@ impl Workspace {
         // A report tells of the bound files, of simulations and of sweeps as well.
         let is_portable = !writes.iter().any(is_page);
         if !is_portable {
-            let sweeps = self.files.own_path("sweeps").and_then(|it| it.metadata()?.modified());
-            inputs.add_hashed("the sweeps", format!("{:?}", sweeps.ok()).as_bytes());
+            inputs.add_hashed("the sweeps", self.log.sweeps.concat().as_bytes());
         }
         let keep = |_: &mut Self, values: &[(String, Value)]| {
             Ok(values.iter().map(|it| it.1.clone()).collect())

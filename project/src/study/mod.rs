@@ -3,6 +3,7 @@
 //! Each point starts from the same copy of what the command has read, so its result does not
 //! depend on which points came before it, on which thread or on which machine.
 
+mod action;
 mod bench;
 mod condition;
 mod inputs;
@@ -16,6 +17,8 @@ mod slurm;
 mod store;
 mod sweep;
 
+pub use action::failures;
+pub(crate) use action::{action, task};
 pub(crate) use bench::{Evaluated, wants_trust};
 pub use hubwright_activities::study::{Bound, Sampling};
 use hubwright_metamodel::{Diagnostic, Result};

@@ -20,21 +20,32 @@ pub fn write(
 ) -> Result<Vec<Arc<str>>> {
     let mut files = Files::loose(root, report)?;
     for name in names {
-        let mut bytes = Vec::new();
-        if is_shard(name) {
-            results.write(&mut bytes).map_err(|error| Diagnostic::error(error.to_string()))?;
-        } else if let Some(content) = table.write(name, style)? {
-            bytes = content;
-        } else {
-            let warning =
-                Diagnostic::warning("no point has a number to plot, so this is not written");
-            report.push(warning.at(Place::File(name.as_str().into())));
-            continue;
+        if let Some(bytes) = content(name, (results, table), style, report)? {
+            files.permit(name)?;
+            files.stage(name, bytes)?;
         }
-        files.permit(name)?;
-        files.stage(name, bytes)?;
     }
     files.commit()
+}
+
+/// What the file with this name is to hold. `None`, with a warning, for a plot of nothing.
+pub(super) fn content(
+    name: &str,
+    (results, table): (&Results, &Table),
+    style: Option<Style>,
+    report: &mut Report,
+) -> Result<Option<Vec<u8>>> {
+    if is_shard(name) {
+        let mut bytes = Vec::new();
+        results.write(&mut bytes).map_err(|error| Diagnostic::error(error.to_string()))?;
+        return Ok(Some(bytes));
+    }
+    let content = table.write(name, style)?;
+    if content.is_none() {
+        let warning = Diagnostic::warning("no point has a number to plot, so this is not written");
+        report.push(warning.at(Place::File(name.into())));
+    }
+    Ok(content)
 }
 
 /// The points of all these shards, which must be of one sweep. `outputs` may replace none of the

@@ -82,18 +82,8 @@ pub(super) fn put(context: &mut Context, table: &Table) {
 
 /// A finding about the points that failed, if any did.
 pub(super) fn failures(table: &Table) -> Option<Diagnostic> {
-    let first = table.rows.iter().position(|row| row.outcome.is_failure())?;
-    let message = format!(
-        "{} of {} failed, the first at {}:\n  {}",
-        with_status(table, "failed"),
-        count(table.rows.len(), "point"),
-        table.whereabouts(first),
-        table.rows[first].outcome.reason(),
-    );
-    Some(
-        Diagnostic::finding(message)
-            .hint("the table has each reason; `--retry` evaluates these points again"),
-    )
+    let hint = "the table has each reason; `--retry` evaluates these points again";
+    hubwright_project::study::failures(table).map(|finding| finding.hint(hint))
 }
 
 fn with_status(table: &Table, status: &str) -> usize {

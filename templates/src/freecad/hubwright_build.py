@@ -160,10 +160,15 @@ class Builder:
     def loft(self, path: str, shape: Description) -> tuple[Object, list]:
         """FreeCAD's own loft chooses which corners to join, so the faces are made one by one."""
         rings = [[Vector(*corner) for corner in ring] for ring in shape["sections"]]
-        faces = [Part.Face(Part.makePolygon([*ring, ring[0]])) for ring in [rings[0], rings[-1]]]
+        flat_ends = [ring for ring in [rings[0], rings[-1]] if ring[0] != ring[1]]
+        faces = [Part.Face(Part.makePolygon([*ring, ring[0]])) for ring in flat_ends]
         for level in range(1, len(rings)):
             for corner, low in enumerate(around(rings[level - 1])):
                 high = around(rings[level])[corner]
+                if low[0] == low[1] or high[0] == high[1]:
+                    corners = [*low, high[0]] if high[0] == high[1] else [low[0], *high]
+                    faces.append(Part.Face(Part.makePolygon([*corners, corners[0]])))
+                    continue
                 side = Part.BSplineSurface()
                 side.buildFromPolesMultsKnots([low, high], [2, 2], [2, 2], udegree=1, vdegree=1)
                 faces.append(side.toShape())

@@ -97,7 +97,7 @@ impl<'p> Asset<'p> {
         }
         let mesh = shape.mesh();
         parts::check_range(&mesh, 1.0)?;
-        let Shaded { positions, normals, indices } = Shaded::of(&mesh);
+        let Shaded { positions, normals, indices } = Shaded::of(&mesh, shape.crease_angle());
         let attributes =
             json!({ "POSITION": self.vectors(&positions), "NORMAL": self.vectors(&normals) });
         let view =

@@ -4,9 +4,6 @@ use glam::{DVec3, Vec3};
 use hubwright_analysis::geometry::Mesh;
 use rustc_hash::FxHashMap;
 
-/// In radians: more than the angle between the facets of a circle, less than any real edge.
-const SMOOTH_BELOW: f64 = 0.2;
-
 /// A mesh with a point for each normal that its corners have.
 #[derive(Default)]
 pub(crate) struct Shaded {
@@ -16,7 +13,8 @@ pub(crate) struct Shaded {
 }
 
 impl Shaded {
-    pub(crate) fn of(mesh: &Mesh) -> Self {
+    pub(crate) fn of(mesh: &Mesh, crease_angle: f64) -> Self {
+        let least = crease_angle.cos();
         let flat = mesh.corners().map(|[a, b, c]| (b - a).cross(c - a).normalize_or_zero());
         let flat: Vec<_> = flat.collect();
         // For each point, the normal of each triangle around it and the angle that it has there.
@@ -31,8 +29,9 @@ impl Shaded {
         let (mut shaded, mut known) = (Self::default(), FxHashMap::default());
         for (triangle, own) in mesh.triangles.iter().zip(flat) {
             for point in triangle.map(|point| point as usize) {
-                let near =
-                    fans[point].iter().filter(|(normal, _)| normal.dot(own) > SMOOTH_BELOW.cos());
+                let near = fans[point]
+                    .iter()
+                    .filter(|(normal, _)| *normal == own || normal.dot(own) > least);
                 let sum: DVec3 = near.map(|(normal, angle)| normal * angle).sum();
                 let normal = sum.normalize_or(DVec3::Z).as_vec3();
                 let index = known

@@ -200,7 +200,7 @@ impl<'a> Builder<'a> {
         }
         let mesh = shape.mesh();
         parts::check_range(&mesh, 1.0)?;
-        let Shaded { positions, normals, indices } = Shaded::of(&mesh);
+        let Shaded { positions, normals, indices } = Shaded::of(&mesh, shape.crease_angle());
         let normals = normals.iter().flat_map(|normal| (normal * 127.0).round().to_array());
         self.known.insert(shape.clone(), self.stage.meshes.len());
         self.stage.meshes.push(Facets {

@@ -116,6 +116,28 @@ fn paths_reach_into_the_product() {
 }
 
 #[test]
+fn a_condition_on_a_list_chooses_for_each_item() {
+    assert_values(&[
+        ("if (1..4) < 3 then (1..4) else 0", "[1, 2, 0, 0]"),
+        ("if (1..4) > 1 and not (1..4) > 3 then 1 else 0", "[0, 1, 1, 0]"),
+        ("if n > 5 or [1, 7] > 5 then \"high\" else \"low\"", "[\"low\", \"high\"]"),
+        ("if [[1, 7], [8, 2]] > 5 then 5 else [[1, 7], [8, 2]]", "[[1, 5], [5, 2]]"),
+        ("sum(if it.layers.metal == steel then it.layers.thickness else 0)", "1.5 mm"),
+        ("sum(if it.layers.metal == copper then it.layers.center else [0, 0])", "[3 mm, 4 mm]"),
+        ("if all([1, 7] > 5) then 1 else 0", "0"),
+    ]);
+}
+
+#[test]
+fn lists_are_joined_and_reversed() {
+    assert_values(&[
+        ("concat(-reverse(1..2), 0, 1..2, [])", "[-2, -1, 0, 1, 2]"),
+        ("concat([[1, 2]], reverse([[3, 4], [5, 6]]))", "[[1, 2], [5, 6], [3, 4]]"),
+        ("reverse(it.layers.thickness)", "[0.2 mm, 1.5 mm]"),
+    ]);
+}
+
+#[test]
 fn an_unknown_leaf_can_be_told_from_a_mistake() {
     let unknown = evaluated("2 * stack.total").unwrap_err();
     assert!(unknown.unknown.is_some());
@@ -143,6 +165,11 @@ fn mistakes_are_located() {
         ("[1, 2] + [1, 2, 3]", "different lengths"),
         ("interpolate(4, [0, 3], [0, 1])", "outside the table"),
         ("if 1 then 2 else 3", "expected a truth value"),
+        ("if [1, 2] then 2 else 3", "1:4: error: expected a truth value"),
+        ("if [1, 2] > 1 then [1, 2, 3] else 0", "different lengths, 2 and 3"),
+        ("if [1, 2] > 1 then 1 [mm] else 1 [kg]", "cannot choose between"),
+        ("reverse(2)", "expected a list"),
+        ("concat(?, 2)", "expected a list or an item"),
         ("1..1e12", "more than"),
     ] {
         assert_says(&evaluated(text).unwrap_err().to_string(), &[expected]);

@@ -226,3 +226,16 @@ fn an_open_list_takes_its_length_from_a_path_across_parts() {
     );
     assert_eq!(solved.shown("car.total"), "40 kg");
 }
+
+#[test]
+fn lists_are_solved_through_choices_and_joins() {
+    let solved = object(
+        "whole : Real[*] = concat(-reverse(half), 0, half)
+         half : Real[*] = if (1..3) < kink then (1..3) else kink * scale
+         kink : Real = 2.5
+         scale : Real
+         constraint whole[0] == -10",
+    );
+    assert_eq!(solved.shown("a.whole"), "[-10, -2, -1, 0, 1, 2, 10]");
+    assert_eq!(solved.shown("a.scale"), "4");
+}

@@ -179,3 +179,22 @@ fn loose_faces_close_each_other_unless_one_is_missing_or_turned() {
     triangles[0].reverse();
     assert_eq!(volume(&triangles), None);
 }
+
+#[test]
+fn a_loft_may_end_in_points_and_run_either_way() {
+    for [first, last] in [[-4, 4], [4, -4]] {
+        let exact = scene(&format!(
+            "instance a : Loft {{
+               sections[0] {{ z = {first}; outline = [[0, 0], [0, 0], [0, 0]] }}
+               sections[1] {{ z = 0; outline = [[-3, -3], [3, -3], [3, 3], [-3, 3]] }}
+               sections[2] {{ z = {last}; outline = [[0, 0], [1e-15, 0], [0, 1e-15]] }} }}"
+        ));
+        // Two pyramids, whose mean squares are a^2 / 20 across and h^2 / 10 along their axis.
+        let expected = upright(96.0, 120.0, 0.0, [1.8 + 1.6, 3.6]);
+        assert_alike(&measure(&exact), &expected, 1e-12);
+        let mesh = exact.bodies[0].shape.mesh();
+        assert_eq!((mesh.points.len(), mesh.triangles.len()), (6, 8));
+        assert!(mesh.open_edges().is_empty());
+        assert!((mesh.moments().amount * 1e9 - 96.0).abs() < 1e-10);
+    }
+}

@@ -101,6 +101,28 @@ fn impossible_solids_are_refused_in_the_users_file() {
                     sections[1] { z = 1; outline = [[2, 2], [0, 2], [0, 0], [2, 0]] } }",
             "by sides that cross",
         ),
+        (
+            "Loft { sections[0] { z = 2; outline = [[0, 0], [2, 0], [0, 2]] }
+                    sections[1] { z = 1; outline = [[0, 0], [2, 0], [0, 2]] }
+                    sections[2] { z = 3; outline = [[0, 0], [2, 0], [0, 2]] } }",
+            "`a.sections[2].z` is 3 mm, which is not below the section before it",
+        ),
+        (
+            "Loft { sections[0] { z = 1; outline = [[0, 0], [2, 0], [0, 2]] }
+                    sections[1] { z = 2; outline = [[1, 1], [1, 1], [1, 1]] }
+                    sections[2] { z = 3; outline = [[0, 0], [2, 0], [0, 2]] } }",
+            "`a.sections[1].outline` has shrunk to a point",
+        ),
+        (
+            "Loft { sections[0] { z = 1; outline = [[1, 1], [1, 1], [1, 1]] }
+                    sections[1] { z = 2; outline = [[1, 1], [1, 1], [1, 1]] } }",
+            "fewer than three different corners",
+        ),
+        (
+            "Loft { sections[0] { z = 1; outline = [[0, 0], [2, 0], [0, 2]] }
+                    sections[1] { z = 2; outline = [[0, 0], [2, 0], [0, 2]] }; creaseAngle = -5 }",
+            "not between 0 and 180 degrees",
+        ),
         ("Polyhedron { points = [[0, 0, 0]]; triangles = [[0, 0, 1]] }", "there are 1 points"),
         ("Union", "has no parts to combine"),
         ("Mesh", "`a.file` is not given"),

@@ -121,7 +121,12 @@ impl<'a> Lowering<'a> {
             holder.property().filter(|property| property.is_part() && holder.rank() == 0);
         let Some(Type::Class(declared)) = property.map(|property| property.value_type()) else {
             let error = Diagnostic::error(format!("`{}` is not a single part", holder.path()));
-            return Err(error.hint("give a value with `=`, or pick an item with `[0]`").into());
+            let error = error.hint("give a value with `=`, or pick an item with `[0]`");
+            if holder.property().is_some_and(Property::is_part) {
+                let hint = "for values that all its items share, make them defaults of a subclass";
+                return Err(error.hint(hint).into());
+            }
+            return Err(error.into());
         };
         let class = match class {
             Some(name) => {

@@ -12,8 +12,6 @@ use crate::vrml::syntax::{Data, Document, Field, Item, Kind, Node, NodeId, NodeT
 /// Viewers keep about seven digits. A few more make a value read as it was typed.
 const DIGITS: usize = 10;
 const DEFAULT_COLOR: Color = Color([0x9c, 0xa8, 0xb8]);
-/// In radians: more than the angle between the facets of a circle, less than any real edge.
-const SMOOTH_BELOW: f64 = 0.2;
 
 impl Node {
     /// A node of a type of VRML97.
@@ -54,20 +52,12 @@ impl Document {
                 Node::new("Cone").with("bottomRadius", radius).with("height", height)
             }
             // A mesh from a file may be open, or face inward.
-            Shape::Mesh(ref mesh) => self.faces(mesh).with("solid", false),
-            Shape::Brep(ref brep) => self.faces(&brep.mesh).with("solid", false),
+            Shape::Mesh(ref mesh) => self.faces(mesh, shape).with("solid", false),
+            Shape::Brep(ref brep) => self.faces(&brep.mesh, shape).with("solid", false),
             // VRML's own `Extrusion` has no holes, and viewers disagree about its caps.
-            _ => self.faces(&shape.mesh()),
+            _ => self.faces(&shape.mesh(), shape),
         };
-        let material = Node::new("Material")
-            .with("diffuseColor", color.unwrap_or(DEFAULT_COLOR))
-            .with("specularColor", [material.specular; 3])
-            .with("shininess", material.shininess)
-            .with("transparency", material.transparency);
-        let appearance = Node::new("Appearance").with("material", self.add(material));
-        let (appearance, geometry) = (self.add(appearance), self.add(geometry));
-        let node =
-            self.add(Node::new("Shape").with("appearance", appearance).with("geometry", geometry));
+        let node = self.painted(geometry, color, material);
         match shape {
             // VRML's stand along y.
             Shape::Cylinder { .. } | Shape::Cone { .. } => {
@@ -80,17 +70,28 @@ impl Document {
 
     /// Adds a body as facets that lie in its place.
     pub(super) fn body(&mut self, body: &Body) -> NodeId {
-        let mesh = body.shape.mesh().transformed(body.transform).into();
-        self.solid(&Shape::Mesh(mesh), body.color, Material::default())
+        let faces = self.faces(&body.shape.mesh().transformed(body.transform), &body.shape);
+        self.painted(faces.with("solid", false), body.color, Material::default())
     }
 
-    fn faces(&mut self, mesh: &Mesh) -> Node {
+    fn painted(&mut self, geometry: Node, color: Option<Color>, material: Material) -> NodeId {
+        let material = Node::new("Material")
+            .with("diffuseColor", color.unwrap_or(DEFAULT_COLOR))
+            .with("specularColor", [material.specular; 3])
+            .with("shininess", material.shininess)
+            .with("transparency", material.transparency);
+        let appearance = Node::new("Appearance").with("material", self.add(material));
+        let (appearance, geometry) = (self.add(appearance), self.add(geometry));
+        self.add(Node::new("Shape").with("appearance", appearance).with("geometry", geometry))
+    }
+
+    fn faces(&mut self, mesh: &Mesh, of: &Shape) -> Node {
         let points = mesh.points.iter().flat_map(DVec3::to_array).collect();
         let face = |&[a, b, c]: &[u32; 3]| [a.into(), b.into(), c.into(), -1.0];
         Node::new("IndexedFaceSet")
             .with("coord", self.add(Node::new("Coordinate").with("point", Data::Numbers(points))))
             .with("coordIndex", Data::Numbers(mesh.triangles.iter().flat_map(face).collect()))
-            .with("creaseAngle", SMOOTH_BELOW)
+            .with("creaseAngle", of.crease_angle())
     }
 }
 
