@@ -1,11 +1,12 @@
 //! Actions that a Rust program adds to the built-in ones.
 
+use std::fmt;
 use std::sync::Arc;
 
 use hubwright_metamodel::{self as inner, Diagnostic, Failure, Quantity, Unit};
 use hubwright_project::{Argument, CustomAction, Invocation, Workspace};
 
-use crate::{Error, Reading, Value, model};
+use crate::{BoxError, Error, Reading, Value, model};
 
 /// One call of an action that [`Project::with_action`](crate::Project::with_action) has added.
 ///
@@ -81,13 +82,16 @@ impl Action<'_> {
     }
 }
 
+impl fmt::Debug for Action<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Action").field("name", &self.call.name).finish_non_exhaustive()
+    }
+}
+
 pub(crate) fn custom(
     name: &str,
     parameters: &[&str],
-    work: impl Fn(&mut Action<'_>) -> Result<Value, Box<dyn std::error::Error + Send + Sync>>
-    + Send
-    + Sync
-    + 'static,
+    work: impl Fn(&mut Action<'_>) -> Result<Value, BoxError> + Send + Sync + 'static,
 ) -> CustomAction {
     let parameters: Vec<String> = parameters.iter().map(|&name| name.into()).collect();
     let work = move |workspace: &mut Workspace, call: &Invocation| {

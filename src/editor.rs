@@ -1,5 +1,6 @@
 //! Changes to a model's structure, and questions about it.
 
+use std::fmt;
 use std::path::Path;
 
 use hubwright_analysis::operations;
@@ -169,21 +170,21 @@ impl Editor {
     }
 
     /// Runs an instance's operation, with values for its parameters.
-    pub fn call(
+    pub fn call<'p>(
         &mut self,
         operation: &str,
         instance: &str,
-        arguments: &[(&str, Value)],
+        arguments: impl IntoIterator<Item = (&'p str, Value)>,
     ) -> Result<Call, Error> {
         let receivers = Receivers::Named(vec![instance.parse().map_err(Error::of)?]);
         Ok(self.calls(operation, &receivers, arguments)?.remove(0))
     }
 
     /// Runs an operation on every instance and part that has a body for it.
-    pub fn call_all(
+    pub fn call_all<'p>(
         &mut self,
         operation: &str,
-        arguments: &[(&str, Value)],
+        arguments: impl IntoIterator<Item = (&'p str, Value)>,
     ) -> Result<Vec<Call>, Error> {
         self.calls(operation, &Receivers::All(None), arguments)
     }
@@ -212,14 +213,14 @@ impl Editor {
         Ok(self.workspace.commit().map_err(Error::of)?.iter().map(ToString::to_string).collect())
     }
 
-    fn calls(
+    fn calls<'p>(
         &mut self,
         operation: &str,
         receivers: &Receivers,
-        arguments: &[(&str, Value)],
+        arguments: impl IntoIterator<Item = (&'p str, Value)>,
     ) -> Result<Vec<Call>, Error> {
         let arguments: Inner<Vec<_>> =
-            arguments.iter().map(|(name, value)| value.setting(name)).collect();
+            arguments.into_iter().map(|(name, value)| value.setting(name)).collect();
         let calls = arguments
             .and_then(|it| self.workspace.call(operation, receivers, &it))
             .map_err(Error::of)?;
@@ -231,6 +232,12 @@ impl Editor {
                 .collect(),
         });
         Ok(each.collect())
+    }
+}
+
+impl fmt::Debug for Editor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Editor").finish_non_exhaustive()
     }
 }
 

@@ -4,6 +4,9 @@ use std::fmt;
 
 use hubwright_metamodel::{self as inner, Diagnostic, Failure};
 
+/// Any error of an action or a transformer of yours. Its text becomes a [`Message`].
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
+
 /// The messages that stopped some work. No file was changed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Error(Vec<Message>);

@@ -2,6 +2,7 @@
 //!
 //! A [`Model`] is loose files read into one hub, to be solved and written in other formats. A
 //! [`Project`] is a folder whose files are kept in step. An [`Editor`] changes the structure of either.
+//! A program adds its own actions with [`Project::with_action`], and its own formats as a [`Transformer`].
 //!
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -32,13 +33,19 @@ mod measures;
 mod model;
 mod project;
 mod simulation;
+mod transformer;
 mod value;
 
 pub use action::Action;
 pub use editor::{Call, Deletion, Editor, Effect, Operation, User};
-pub use error::{Error, Message, Severity};
+pub use error::{BoxError, Error, Message, Severity};
 pub use measures::Measures;
 pub use model::Model;
 pub use project::{Outcome, Project};
-pub use simulation::{Results, Signal, Simulation};
+pub use simulation::{Signal, Signals, Simulation};
+pub use transformer::{Input, Output, Transformer, register_transformer};
 pub use value::{Reading, Requirement, Status, Value};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;

@@ -6,7 +6,7 @@ mod terminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 use hubwright_metamodel::limit;
 
 use commands::{Command, Context};
@@ -40,8 +40,15 @@ struct Arguments {
     workspace: Option<String>,
 }
 
+/// Every command and flag, with the examples for `--help`.
+fn interface() -> clap::Command {
+    commands::with_examples(Arguments::command())
+}
+
 fn main() -> ExitCode {
-    let Arguments { command, folder, json, trust, workspace } = Arguments::parse();
+    let parsed = Arguments::from_arg_matches(&interface().get_matches());
+    let Arguments { command, folder, json, trust, workspace } =
+        parsed.unwrap_or_else(|error| error.exit());
     let work = move || {
         let mut context = Context::new(folder.unwrap_or_else(|| ".".into()), json, trust);
         context.workspace = workspace;

@@ -1,5 +1,6 @@
 //! Loose files as one hub.
 
+use std::fmt;
 use std::path::Path;
 
 use hubwright_metamodel::{Diagnostic, Result as Inner, Severity};
@@ -94,6 +95,12 @@ impl Model {
             *self.workspace.options_mut() = before;
             Error::of(failure)
         })
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model").finish_non_exhaustive()
     }
 }
 

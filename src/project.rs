@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hubwright_metamodel::Result as Inner;
 use hubwright_project::{DEFAULT_STEP_LIMIT, Manifest, Options, Responses, Workspace};
 
-use crate::{Action, Error, Message, Reading, Requirement, Value, action, model};
+use crate::{Action, BoxError, Error, Message, Reading, Requirement, Value, action, model};
 
 /// A folder with a `hubwright.toml`. Each call reads its files anew, and changes all or none.
 #[derive(Clone, Debug)]
@@ -55,7 +55,8 @@ impl Project {
     /// Adds an action that activities can call by `name`, with arguments for `parameters`.
     ///
     /// What `work` returns is the call's value; text such as `"3 mm"` is a quantity. It runs at
-    /// every call, and if it fails, so does the run.
+    /// every call, and if it fails, so does the run. It takes the place of any other action of that
+    /// name, so one that a later release builds in does not change what your program does.
     ///
     /// ```
     /// # fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -71,7 +72,7 @@ impl Project {
     /// let project = Project::open(folder)?.with_action("stock_size", &["least"], |action| {
     ///     let least = action.number("least", "mm")?;
     ///     let size = [16.0, 20.0, 25.0].into_iter().find(|size| *size >= least);
-    ///     Ok(format!("{} mm", size.ok_or("no bar in stock is thick enough")?).as_str().into())
+    ///     Ok(format!("{} mm", size.ok_or("no bar in stock is thick enough")?).into())
     /// });
     /// project.run(Some("choose"))?;
     /// assert_eq!(project.get("shaft.diameter")?.value.as_number(), Some(25.0));
@@ -83,10 +84,7 @@ impl Project {
         mut self,
         name: &str,
         parameters: &[&str],
-        work: impl Fn(&mut Action<'_>) -> Result<Value, Box<dyn std::error::Error + Send + Sync>>
-        + Send
-        + Sync
-        + 'static,
+        work: impl Fn(&mut Action<'_>) -> Result<Value, BoxError> + Send + Sync + 'static,
     ) -> Self {
         self.options.actions.push(action::custom(name, parameters, work));
         self

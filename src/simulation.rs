@@ -11,12 +11,12 @@ use crate::{Error, Message, Model, model};
 /// A simulation to be run, as `hubwright simulate` does it.
 ///
 /// ```no_run
-/// let results = hubwright::Simulation::of(["damper.slx", "parameters.m"])?
+/// let signals = hubwright::Simulation::of(["damper.slx", "parameters.m"])?
 ///     .set("k", 2.5)
 ///     .stop(20.0)
 ///     .output("damper.svg")
 ///     .run()?;
-/// println!("{:?}", results.signal("x").and_then(|x| x.overshoot));
+/// println!("{:?}", signals.named("x").and_then(|x| x.overshoot));
 /// # Ok::<(), hubwright::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -29,16 +29,16 @@ pub struct Simulation {
 /// The signals of a simulation.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Results {
+pub struct Signals {
     /// The time of each row, in seconds.
     pub times: Vec<f64>,
     /// Each number that reaches a scope, a display, an outport or the workspace.
-    pub signals: Vec<Signal>,
+    pub columns: Vec<Signal>,
     /// The warnings.
     pub messages: Vec<Message>,
 }
 
-/// One column of the [`Results`].
+/// One column of the [`Signals`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Signal {
@@ -81,19 +81,19 @@ impl Simulation {
     }
 
     /// Also writes a table, a plot or an animation, as the name's extension says.
-    pub fn output(mut self, file: &str) -> Self {
-        self.inner.outputs.push(file.into());
+    pub fn output(mut self, file: impl AsRef<Path>) -> Self {
+        self.inner.outputs.push(file.as_ref().to_string_lossy().into());
         self
     }
 
     /// Runs it.
-    pub fn run(&self) -> Result<Results, Error> {
+    pub fn run(&self) -> Result<Signals, Error> {
         Workspace::loose(Path::new("."), &self.hub_files, None, Options::default())
             .and_then(|mut workspace| self.run_in(&mut workspace))
             .map_err(Error::of)
     }
 
-    fn run_in(&self, workspace: &mut Workspace) -> Inner<Results> {
+    fn run_in(&self, workspace: &mut Workspace) -> Inner<Signals> {
         let found = workspace.simulate(&self.inner)?.0.results;
         let signals = found.traces.into_iter().map(|trace| {
             let response = Response::new(&found.times, &trace.values);
@@ -106,21 +106,21 @@ impl Simulation {
                 values: trace.values,
             }
         });
-        let (signals, messages) = (signals.collect(), Message::all(workspace.report.diagnostics()));
-        Ok(Results { times: found.times, signals, messages })
+        let (columns, messages) = (signals.collect(), Message::all(workspace.report.diagnostics()));
+        Ok(Signals { times: found.times, columns, messages })
     }
 }
 
-impl Results {
+impl Signals {
     /// The signal with this name.
-    pub fn signal(&self, name: &str) -> Option<&Signal> {
-        self.signals.iter().find(|signal| signal.name == name)
+    pub fn named(&self, name: &str) -> Option<&Signal> {
+        self.columns.iter().find(|signal| signal.name == name)
     }
 }
 
 impl Model {
     /// Runs a simulation with this model's values, in place of any hub's files that it names.
-    pub fn simulate(&mut self, simulation: &Simulation) -> Result<Results, Error> {
+    pub fn simulate(&mut self, simulation: &Simulation) -> Result<Signals, Error> {
         simulation.run_in(&mut self.workspace).map_err(Error::of)
     }
 }

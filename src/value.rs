@@ -1,8 +1,10 @@
 //! Values, as programs give and get them.
 
+use std::fmt;
+
 use hubwright_analysis::equations::{self, Verdict};
 use hubwright_analysis::{self as analysis, Node};
-use hubwright_metamodel::{self as inner, Diagnostic, Result};
+use hubwright_metamodel::{self as inner, Diagnostic, Result, expr};
 use hubwright_project::Setting;
 
 /// A value without its unit.
@@ -147,9 +149,22 @@ impl Requirement {
     }
 }
 
+/// As the notation spells it: `40`, `true`, `"text"`, `[1, 2]`, or `?` for no value.
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.inner().map_or_else(|_| "?".into(), |value| expr::value(&value).to_string()))
+    }
+}
+
 impl From<f64> for Value {
     fn from(number: f64) -> Self {
         Self::Number(number)
+    }
+}
+
+impl From<i32> for Value {
+    fn from(number: i32) -> Self {
+        Self::Number(number.into())
     }
 }
 
@@ -162,6 +177,12 @@ impl From<bool> for Value {
 impl From<&str> for Value {
     fn from(text: &str) -> Self {
         Self::Text(text.into())
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        Self::Text(text)
     }
 }
 

@@ -27,7 +27,7 @@ const ACTIONS: &[(&str, Action)] = &[
     ("sweep", crate::study::action),
     ("render", crate::rendering::action),
     ("freecad", crate::cad::action),
-    ("run_functions", crate::programs::run_in_order),
+    ("runFunctions", crate::programs::run_in_order),
 ];
 
 impl Workspace {
@@ -36,12 +36,12 @@ impl Workspace {
         ACTIONS.iter().map(|(name, _)| *name).collect()
     }
 
-    /// Does a built-in action, one that a Rust program has added, or an operation.
+    /// Does an action that a Rust program has added, or else a built-in one, or else an operation.
     pub(crate) fn act(&mut self, call: &Invocation) -> Result<Value> {
-        let mut added = self.options.actions.iter();
+        let mut added = self.options.actions.iter().rev();
         match (built_in(&call.name), added.find(|action| action.name == call.name).cloned()) {
-            (Some(action), _) => action(self, call),
-            (None, Some(added)) => (added.work)(self, call),
+            (_, Some(added)) => (added.work)(self, call),
+            (Some(action), None) => action(self, call),
             (None, None) => self.perform_operation(call),
         }
     }
@@ -89,9 +89,9 @@ fn export(workspace: &mut Workspace, call: &Invocation) -> Result<Value> {
     let [file, format, source_set, linked, inputs_only, sentinel, choice @ ..] = call.bind([
         "file",
         "format",
-        "source_set",
+        "sourceSet",
         "linked",
-        "inputs_only",
+        "inputsOnly",
         "sentinel",
         "diagram",
         "focus",

@@ -10,6 +10,7 @@ mod checking;
 mod checkpoint;
 mod comparing;
 mod diagrams;
+mod drafting;
 mod edit;
 mod event;
 mod export;
@@ -45,6 +46,7 @@ mod workspace;
 
 pub use addressed::Addressed;
 pub use comparing::Comparison;
+pub use drafting::draft;
 pub use event::{Event, Update};
 pub use export::{Export, Form};
 pub use family::{nothing_fits, truncation};

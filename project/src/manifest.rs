@@ -50,7 +50,7 @@ impl Manifest {
     /// The folder of the project that `start` lies in.
     pub fn find(start: &Path) -> Result<PathBuf> {
         let place = Place::File(start.to_string_lossy().into());
-        let start = start.canonicalize().map_err(|error| {
+        let start = dunce::canonicalize(start).map_err(|error| {
             Diagnostic::error(format!("cannot open the folder: {error}")).at(place.clone())
         })?;
         let root = start.ancestors().find(|folder| folder.join(MANIFEST).exists());

@@ -124,14 +124,7 @@ impl Workspace {
     /// Like [`Self::compile`], with the actions that a Rust program has added.
     pub(crate) fn program<'h>(&self, activity: Element<'h>) -> Result<Program<'h>> {
         let mut names: Vec<&str> = Self::action_names();
-        for added in &self.options.actions {
-            if names.contains(&&*added.name) {
-                let error =
-                    Diagnostic::error(format!("there is already an action `{}`", added.name));
-                return Err(error.hint("register yours under another name").into());
-            }
-            names.push(&added.name);
-        }
+        names.extend(self.options.actions.iter().map(|added| &*added.name));
         Program::compile(activity, &names)
     }
 

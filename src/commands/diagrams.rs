@@ -13,10 +13,6 @@ use super::Context;
 const LONGEST_NAME: usize = 80;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  hubwright diagrams drive.slx
-  hubwright diagrams -o out/diagrams
-  hubwright convert drive.slx -o pid.svg --diagram block --focus Controller/PID")]
 pub(crate) struct Diagrams {
     /// The files of one hub: a definition first, then its data. None means the project
     #[arg(value_name = "FILE")]

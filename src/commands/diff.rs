@@ -17,12 +17,6 @@ use super::impact::changes;
 const NO_FILE: &str = "/dev/null";
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  hubwright diff old.uml new.hub      two files
-  hubwright diff HEAD~1               the project since a git revision
-  hubwright diff v1.0 v1.1            the project between two revisions
-  hubwright diff main sizes.xlsx      one file since a revision
-  hubwright diff --against stable     the project, from how another workspace has it")]
 pub(crate) struct Diff {
     /// The old and the new: each a file in any format, a git revision, or `REVISION:FILE`
     #[arg(value_names = ["A", "B"], num_args = 1..=2, required_unless_present_any = ["git", "against"])]

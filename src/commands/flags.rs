@@ -80,10 +80,10 @@ pub(super) struct Writing {
     #[arg(long, value_name = "NAME", help_heading = "Diagrams")]
     focus: Option<String>,
     /// How many steps from its focus the diagram reaches
-    #[arg(long, value_name = "STEPS", help_heading = "Diagrams")]
+    #[arg(long, value_name = "N", help_heading = "Diagrams")]
     depth: Option<usize>,
     /// The most classes, objects, nodes or values that the diagram shows
-    #[arg(long, value_name = "COUNT", help_heading = "Diagrams")]
+    #[arg(long, value_name = "N", help_heading = "Diagrams")]
     limit: Option<usize>,
     /// The diagram's colours: auto, light or dark
     #[arg(long, value_name = "THEME", help_heading = "Diagrams")]

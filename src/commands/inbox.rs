@@ -12,7 +12,6 @@ use crate::terminal::columns;
 const MOST_ANNOUNCED: usize = 30;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  hubwright inbox --to stress --mark-read")]
 pub(crate) struct Inbox {
     /// Show only the entries for this reader, and those for nobody in particular
     #[arg(long, value_name = "READER")]
@@ -47,7 +46,7 @@ impl Inbox {
             [] => "Nothing new.\n".into(),
             all => columns("", &all.iter().map(dated).collect::<Vec<_>>()),
         });
-        context.put("entries", || shown.iter().map(as_json).collect());
+        context.put("notifications", || shown.iter().map(as_json).collect());
         Ok(())
     }
 }

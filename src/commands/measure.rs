@@ -11,10 +11,6 @@ use super::flags::Scenario;
 use crate::terminal::columns;
 
 #[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  hubwright measure --part machine.crank
-  hubwright measure gearbox.stp --each --density 7850 --trust")]
 pub(crate) struct Measure {
     /// A scene, a mesh, a STEP file, or the files of one hub. None means the project
     #[arg(value_name = "FILE")]

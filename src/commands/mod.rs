@@ -1,11 +1,13 @@
 //! One module for each command, and what they share.
 
 mod check;
+mod completions;
 mod context;
 mod convert;
 mod diagrams;
 mod diff;
 mod edit;
+mod examples;
 mod flags;
 mod get;
 mod impact;
@@ -34,6 +36,7 @@ mod watch;
 mod why;
 
 pub(crate) use context::Context;
+pub(crate) use examples::with_examples;
 use hubwright_metamodel::Result;
 
 #[derive(clap::Subcommand)]
@@ -100,6 +103,8 @@ pub(crate) enum Command {
     Release(versions::Release),
     /// Show what the model's interests have reported
     Inbox(inbox::Inbox),
+    /// Print the script with which a shell completes commands and flags
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -132,6 +137,7 @@ impl Command {
             Self::Workspace(command) => command.execute(context),
             Self::Release(command) => command.execute(context),
             Self::Inbox(command) => command.execute(context),
+            Self::Completions(command) => command.execute(context),
             Self::Diff(command) => command.execute(context),
             Self::Report(command) => command.execute(context),
             Self::Serve(command) => command.execute(context),

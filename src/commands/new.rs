@@ -1,16 +1,20 @@
 //! `hubwright new`
 
+use std::path::Path;
+
 use hubwright_metamodel::{Diagnostic, Result};
+use hubwright_project::{Files, MANIFEST, draft};
 use serde_json::json;
 
 use super::Context;
-use crate::terminal::columns;
+use crate::terminal::{columns, count};
 
 /// An example's name, and its files by name.
 type Example = (&'static str, &'static [(&'static str, &'static [u8])]);
 
 const EXAMPLES: &[Example] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 const IGNORED: (&str, &[u8]) = (".gitignore", b"/.hubwright/\n");
+const DRAFT_MANIFEST: &[u8] = b"[project]\nmodel = \"model.hub\"\nactivity = \"regenerate\"\n";
 
 #[derive(clap::Args)]
 pub(crate) struct New {
@@ -20,8 +24,11 @@ pub(crate) struct New {
     /// The example to start from
     #[arg(long, value_name = "NAME", default_value = "bracket")]
     example: String,
+    /// Start from a workbook or a CSV file in that folder, and bind each of its labelled numbers
+    #[arg(long, value_name = "FILE", conflicts_with = "example")]
+    bind: Option<String>,
     /// Name the examples
-    #[arg(long, conflicts_with_all = ["dir", "example"])]
+    #[arg(long, conflicts_with_all = ["dir", "example", "bind"])]
     list: bool,
 }
 
@@ -37,33 +44,64 @@ impl New {
             context.put("examples", || names().collect());
             return Ok(());
         };
-        let (_, contents) =
-            EXAMPLES.iter().find(|(name, _)| *name == self.example).ok_or_else(|| {
-                Diagnostic::error(format!("there is no example `{}`", self.example))
-                    .hint(format!("the examples are {}", names().collect::<Vec<_>>().join(", ")))
-            })?;
         let mut files = context.loose_files()?;
-        for (name, bytes) in contents.iter().chain([&IGNORED]) {
-            let path = std::path::Path::new(&dir).join(name).to_string_lossy().into_owned();
-            match files.original(&path)? {
-                None => files.permit(&path).and_then(|()| files.stage(&path, *bytes))?,
-                Some(_) if [IGNORED.0, "README.md"].contains(name) => {}
-                Some(file) => {
-                    let error = Diagnostic::error("this file is in the way").at(file.place());
-                    return Err(error.hint("start the project in a new folder").into());
-                }
+        let origin = match &self.bind {
+            Some(workbook) => {
+                let name = name_within(&files, workbook, &dir)?;
+                let (model, values) = draft(&files.read(workbook)?, &name, &mut context.report)?;
+                let contents = [(MANIFEST, DRAFT_MANIFEST), ("model.hub", model.as_bytes())];
+                stage(&mut files, &dir, &contents)?;
+                format!("with {} of {name} bound in model.hub", count(values, "number"))
             }
-        }
+            None => {
+                let example = EXAMPLES.iter().find(|(name, _)| *name == self.example);
+                let (name, contents) = example.ok_or_else(|| {
+                    Diagnostic::error(format!("there is no example `{}`", self.example)).hint(
+                        format!("the examples are {}", names().collect::<Vec<_>>().join(", ")),
+                    )
+                })?;
+                stage(&mut files, &dir, contents)?;
+                format!("from the example {name}")
+            }
+        };
         let written = files.commit()?;
-        context.say(|| {
-            format!(
-                "Started {dir} from the example {}. Next:\n  hubwright -C {dir} run\n",
-                self.example
-            )
+        context.say(|| match dir.as_str() {
+            "." => format!("Started a project {origin}. Next:\n  hubwright run\n"),
+            _ if dir.contains(' ') => {
+                format!("Started {dir} {origin}. Next:\n  hubwright -C \"{dir}\" run\n")
+            }
+            _ => format!("Started {dir} {origin}. Next:\n  hubwright -C {dir} run\n"),
         });
         context.put("files", || json!(written.iter().map(|name| &**name).collect::<Vec<_>>()));
         Ok(())
     }
+}
+
+/// Stages a project's files in its folder. None that is there already is replaced.
+fn stage(files: &mut Files, dir: &str, contents: &[(&str, &[u8])]) -> Result<()> {
+    for (name, bytes) in contents.iter().chain([&IGNORED]) {
+        let path = Path::new(dir).join(name).to_string_lossy().into_owned();
+        match files.original(&path)? {
+            None => files.permit(&path).and_then(|()| files.stage(&path, *bytes))?,
+            Some(_) if [IGNORED.0, "README.md"].contains(name) => {}
+            Some(file) => {
+                let error = Diagnostic::error("this file is in the way").at(file.place());
+                return Err(error.hint("start the project in a new folder").into());
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A file's name from the project's folder, outside which the project could not write it.
+fn name_within(files: &Files, file: &str, dir: &str) -> Result<String> {
+    let (path, folder) = (files.locate(file)?, files.locate(&format!("{dir}/."))?);
+    let inner = path.strip_prefix(folder).ok();
+    inner.map(|it| it.to_string_lossy().replace('\\', "/")).ok_or_else(|| {
+        Diagnostic::error(format!("`{file}` is not in the project's folder, `{dir}`"))
+            .hint("move it there, or start the project in the folder that holds it")
+            .into()
+    })
 }
 
 /// The first sentence of an example's README.

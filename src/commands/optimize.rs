@@ -18,33 +18,29 @@ const MOST_LISTED: usize = 30;
 
 #[derive(clap::Args)]
 #[command(
-    group = clap::ArgGroup::new("goal").required(true),
-    after_help = "\
-Example:
-  hubwright optimize --minimize link.mass --vary link.shaft.web=1:8 --vary link.shaft.flange=1:6"
-)]
+    group = clap::ArgGroup::new("goal").required(true))]
 pub(crate) struct Optimize {
     /// The value, or the expression, that is to be least
-    #[arg(long, value_name = "PATH", group = "goal", allow_hyphen_values = true)]
+    #[arg(long, value_name = "EXPRESSION", group = "goal", allow_hyphen_values = true)]
     minimize: Option<String>,
     /// The one that is to be greatest
-    #[arg(long, value_name = "PATH", group = "goal", allow_hyphen_values = true)]
+    #[arg(long, value_name = "EXPRESSION", group = "goal", allow_hyphen_values = true)]
     maximize: Option<String>,
     /// `LOW:HIGH`, or `FROM:TO:STEP` or `a,b,c` for stock sizes [default: each given value with `@bounds`]
     #[arg(long, value_name = "PATH=VALUES")]
     vary: Vec<String>,
     /// A condition beyond the model's requirements, such as `beam.sag <= 2 [mm]`
-    #[arg(long, value_name = "CONDITION")]
-    require: Vec<String>,
+    #[arg(long = "where", value_name = "CONDITION")]
+    conditions: Vec<String>,
     /// A requirement of the model that need not hold
-    #[arg(long, value_name = "PATH")]
-    ignore: Vec<String>,
+    #[arg(long, value_name = "REQUIREMENT")]
+    exempt: Vec<String>,
     /// From how many points the search starts [default: 4, or 1 for an activity]
     #[arg(long, value_name = "N")]
     starts: Option<NonZeroUsize>,
     /// Give the model the best values, as `set` does
     #[arg(long, conflicts_with_all = ["set", "free", "relax"])]
-    apply: bool,
+    save: bool,
     #[command(flatten)]
     study: Study,
 }
@@ -55,8 +51,8 @@ impl Optimize {
             subject: self.study.subject(&self.vary),
             objective: self.minimize.clone().or(self.maximize.clone()).unwrap_or_default(),
             goal: if self.minimize.is_some() { Goal::Least } else { Goal::Greatest },
-            conditions: self.require.clone(),
-            ignored: self.ignore.iter().map(|path| path.parse()).collect::<Result<_>>()?,
+            conditions: self.conditions.clone(),
+            ignored: self.exempt.iter().map(|path| path.parse()).collect::<Result<_>>()?,
             starts: self.starts.map(NonZeroUsize::get),
         };
         let (files, format) = (&self.study.loose.files, self.study.loose.from.as_deref());
@@ -76,7 +72,7 @@ impl Optimize {
         }
         if !found.is_feasible {
             return Err(Diagnostic::finding("no design was found that meets every requirement")
-                .hint("widen the ranges, vary more, search from more `--starts`, or `--ignore` a requirement")
+                .hint("widen the ranges, vary more, search from more `--starts`, or `--exempt` a requirement")
                 .into());
         }
         if !found.has_converged {
@@ -84,7 +80,7 @@ impl Optimize {
             let hint = "that is usual at a kink, at a step, or at the edge of what can be solved";
             context.report.push(Diagnostic::note(message).hint(hint));
         }
-        if !self.apply {
+        if !self.save {
             return Ok(());
         }
         let (parameters, in_model): (Vec<_>, Vec<_>) =

@@ -11,10 +11,6 @@ use super::sync::{Finish, conclude};
 use crate::terminal::{columns, json};
 
 #[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  hubwright plan --check
-  hubwright plan design --set load=40 --use bolted")]
 pub(crate) struct PlanCommand {
     /// The process, if the model has several. `--set NAME=VALUE` gives its inputs, and names the
     /// files that it makes

@@ -11,10 +11,6 @@ use super::flags::Loose;
 use crate::terminal::{columns, count, summary};
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  hubwright rate                       how much of each matrix is rated
-  hubwright rate -o ratings.xlsx       the workbook to fill in
-  hubwright rate --read ratings.xlsx   its ratings, into the model's source")]
 pub(crate) struct Rate {
     /// Write a workbook with a sheet for each matrix
     #[arg(short, long, value_name = "OUT")]

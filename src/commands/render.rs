@@ -10,10 +10,6 @@ use super::flags::{Loose, Scenario};
 use crate::terminal::columns;
 
 #[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  hubwright render report.md.tera -o report.md
-  hubwright render --copy catia.vbs")]
 pub(crate) struct Render {
     /// A Tera template, whose variables are the instances and `hub`
     #[arg(group = "task", required_unless_present_any = ["list", "copy", "context"])]

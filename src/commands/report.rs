@@ -7,11 +7,6 @@ use super::flags::Scenario;
 use crate::terminal::summary;
 
 #[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  hubwright report -o review.html
-  hubwright report drive.slx sizes.m -o drive.html
-  hubwright report --set plate.width=50 -o wider.html")]
 pub(crate) struct Report {
     /// The files of one hub: a definition first, then its data. None means the project
     #[arg(value_name = "FILE")]

@@ -12,10 +12,6 @@ use super::sync::{Finish, conclude};
 use crate::terminal::{self, columns, duration, json};
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  hubwright run
-  hubwright run grow --set count=8 --trace
-  hubwright run --until export --show conveyor.mass")]
 pub(crate) struct Run {
     /// The activity. `--set NAME=VALUE` gives its parameters
     activity: Option<String>,

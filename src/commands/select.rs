@@ -12,9 +12,6 @@ use crate::terminal::family::{self, Naming, shown};
 use crate::terminal::{columns, json};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  hubwright select --minimize price --save\n  hubwright select --all"
-)]
 pub(crate) struct Select {
     #[command(flatten)]
     asked: Asked,
@@ -164,7 +161,7 @@ fn put(context: &mut Context, selection: &Selection) {
             "value": json::value(&it.value),
             "variants": family::count(&it.variants),
             "when": it.when,
-            "else_when": it.else_when,
+            "elseWhen": it.else_when,
         })
     };
     let row = |it: &Row| {
@@ -180,7 +177,7 @@ fn put(context: &mut Context, selection: &Selection) {
     context.put("combinations", || family::count(&selection.combinations));
     context.put("picks", || selection.picks.iter().map(pick).collect());
     context.put("variants", || selection.rows.iter().map(row).collect());
-    context.put("depth_truncated", || selection.is_truncated.into());
+    context.put("depthTruncated", || selection.is_truncated.into());
     context.put("unsolved", || {
         selection.exclusion.as_ref().map_or(Json::Null, |it| {
             let causes: Json = it.causes.iter().map(family::cause).collect();

@@ -8,10 +8,6 @@ use hubwright_project::{Options, Server, Subject};
 use super::Context;
 
 #[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  hubwright serve
-  hubwright serve frame.wrl --port 8000")]
 pub(crate) struct Serve {
     /// The files of one hub: a definition first, then its data. None means the project
     #[arg(value_name = "FILE")]

@@ -14,9 +14,6 @@ use crate::terminal::family::{self, Naming, shown};
 use crate::terminal::{columns, json, summary};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  hubwright variants --check\n  hubwright variants --where \"width >= 500 [mm]\" --list\n  hubwright variants --selection standard -o standard.step"
-)]
 pub(crate) struct Variants {
     #[command(flatten)]
     asked: Asked,
@@ -53,7 +50,7 @@ pub(super) struct Asked {
     save: bool,
     /// Give up after this many steps
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
-    budget: u64,
+    max_steps: u64,
     /// Try a component no deeper within itself than this
     #[arg(long, value_name = "N", default_value_t = DEFAULT_DEPTH, value_parser = RangedU64ValueParser::<usize>::new().range(1..=50))]
     pub(super) depth: usize,
@@ -131,7 +128,7 @@ impl Asked {
             subject: self.subject.clone(),
             conditions: self.conditions.clone(),
             selection: self.selection.clone(),
-            budget: self.budget,
+            budget: self.max_steps,
             depth: self.depth,
             ..Question::default()
         }
@@ -200,7 +197,7 @@ impl Asked {
         workspace.solve()?;
         let requirements = workspace.requirements();
         context.say(|| summary::requirements(&requirements));
-        context.put("variant_requirements", || summary::requirements_as_json(&requirements));
+        context.put("variantRequirements", || summary::requirements_as_json(&requirements));
         if self.save {
             workspace.prepare()?;
         }
@@ -334,7 +331,7 @@ fn tally_entry(tally: &Tally) -> Json {
     {
         entry[key] = family::count(count);
     }
-    entry["fails_when"] = json!(tally.fails_when);
+    entry["failsWhen"] = json!(tally.fails_when);
     entry["example"] = tally.example.as_ref().map_or(Json::Null, |it| {
         let unit = json::unit_of(&it.margin).map(|unit| unit.symbol());
         json!({

@@ -13,7 +13,6 @@ use crate::terminal::json;
 const MOST_LISTED: usize = 25;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  hubwright why plate.mass")]
 pub(crate) struct Why {
     /// A value, a part or a requirement
     path: String,

@@ -12,7 +12,7 @@ fn assert_close(found: f64, expected: f64) {
 }
 
 #[test]
-fn every_example_ships_in_step() {
+fn every_example_ships_in_step_and_stays_so_with_crlf() {
     for name in Folder::with(&[]).json(&["new", "--list"])["examples"].as_array().unwrap() {
         let folder = Folder::example(name.as_str().unwrap());
         for file in folder.json(&["run"])["files"].as_array().unwrap() {
@@ -21,7 +21,10 @@ fn every_example_ships_in_step() {
             assert!(file.starts_with("out/") || file == "hubwright.lock", "{name} changes {file}");
         }
         assert_eq!(folder.json(&["run"])["files"], serde_json::json!([]), "{name}");
+
+        folder.check_out_with_crlf();
         folder.run(0, &["status"]);
+        assert_eq!(folder.json(&["run"])["files"], serde_json::json!([]), "{name} with CRLF");
     }
 }
 

@@ -36,7 +36,7 @@ fn the_conveyors_are_counted_listed_and_narrowed() {
     folder.refuse(2, &["variants", "--selection", "fod"], &["no selection `fod`", "`food`"]);
     folder.refuse(1, &["variants", "--where", "width > 1 [m]"], &["no variant is left"]);
     folder.refuse(2, &["set", "conveyor.width=450"], &["cannot be 450 mm", "300 mm, 400 mm"]);
-    folder.refuse(2, &["select", "--all", "--budget", "5000"], &["budget of 5000 steps"]);
+    folder.refuse(2, &["select", "--all", "--max-steps", "5000"], &["budget of 5000 steps"]);
 }
 
 #[test]

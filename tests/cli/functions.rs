@@ -19,7 +19,7 @@ const BEAM: &str = r#"class Beam {
                  @output("b.sag", unit = "mm") out sag : cm, @output("b.marks") out marks : mm[*])
 }
 instance beam : Beam
-activity design(out soft : mm) { soft = bend(beam, 1 [m], 3000, 1e11); run_functions() }
+activity design(out soft : mm) { soft = bend(beam, 1 [m], 3000, 1e11); runFunctions() }
 "#;
 
 const TEMPLATE: &str = "class B {

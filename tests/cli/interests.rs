@@ -52,7 +52,8 @@ fn a_requirement_fires_once_when_it_stops_passing() {
         folder.write("sizes.csv", format!("length,{length}\n"));
         assert_eq!(notified(&folder, status, &["sync"]), expected);
     }
-    let count = |arguments: &[&str]| folder.json(arguments)["entries"].as_array().unwrap().len();
+    let count =
+        |arguments: &[&str]| folder.json(arguments)["notifications"].as_array().unwrap().len();
     assert_eq!(count(&["inbox", "--to", "lead", "--mark-read"]), 2);
     assert_eq!((count(&["inbox"]), count(&["inbox", "--all"])), (1, 3));
 }

@@ -73,13 +73,13 @@ fn a_resource_model_says_which_machines_offer_a_function() {
 fn the_editor_writes_only_when_saved_and_survives_a_refusal() {
     let folder = Folder::project(SHAPES, &[]);
     let mut editor = Project::open(folder.path(".")).unwrap().editor().unwrap();
-    assert_eq!(editor.call_all("grow", &[("by", Value::Number(2.0))]).unwrap().len(), 3);
+    assert_eq!(editor.call_all("grow", [("by", 2.into())]).unwrap().len(), 3);
     editor.rename("Disc.radius", "r").unwrap();
     editor.delete(&["Ring"], Deletion::Restrict).unwrap_err();
     editor.create(Some("Disc"), "constraint r == 1 [kg]").unwrap_err();
     assert_eq!(editor.delete(&["blob", "Blob"], Deletion::Restrict).unwrap().len(), 2);
     assert_eq!(
-        editor.call("span", "ring", &[]).unwrap().outputs,
+        editor.call("span", "ring", []).unwrap().outputs,
         [("size".into(), Value::Number(6.0))]
     );
     assert_eq!(editor.machines(&["milling"]).unwrap(), ["centre"]);

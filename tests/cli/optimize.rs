@@ -65,7 +65,7 @@ fn a_binding_requirement_has_its_price_and_the_optimum_can_be_applied() {
     assert_near(&found["requirements"][0]["price"], 2.0 / best_radius(), 1e-4);
     assert_eq!(found["binding"], json!(["can.holds"]));
 
-    optimized(&folder, &format!("{line} --apply"));
+    optimized(&folder, &format!("{line} --save"));
     assert_near(&folder.number("can.height").into(), 20.0 * best_radius(), 1e-2);
     folder.run(0, &["check"]);
 }
@@ -85,8 +85,8 @@ fn stock_sizes_and_further_conditions() {
     assert_eq!(found["binding"], json!(["can.holds"]));
 
     let line =
-        "--maximize can.volume --vary can.radius=1:200 --vary can.height=1:500 --ignore can.holds";
-    let found = optimized(&folder, &format!("{line} --require can.sheet==600[cm^2]"));
+        "--maximize can.volume --vary can.radius=1:200 --vary can.height=1:500 --exempt can.holds";
+    let found = optimized(&folder, &format!("{line} --where can.sheet==600[cm^2]"));
     assert_near(&found["values"]["can.radius"]["value"], 100.0 / std::f64::consts::PI.sqrt(), 1e-3);
 }
 
@@ -108,15 +108,11 @@ fn what_has_no_optimum_says_why() {
             &[expected],
         );
     };
-    refuse(1, "--minimize can.sheet --vary can.radius=10:30 --apply", "no design was found");
+    refuse(1, "--minimize can.sheet --vary can.radius=10:30 --save", "no design was found");
     refuse(2, "--minimize can.sheet", "nothing is varied");
     refuse(2, "--minimize can --vary can.radius=10:90", "must be one number");
     refuse(2, "--minimize can.shet --vary can.radius=10:90", "did you mean `sheet`");
     refuse(2, "--minimize can.sheet --vary can.radius=90:10", "lower end first");
-    refuse(2, "--minimize can.sheet --vary can.radius=10:90 --ignore can.hold", "`can.holds`");
-    refuse(
-        2,
-        "--minimize can.sheet --vary can.radius=10:90 --require can.height",
-        "not a condition",
-    );
+    refuse(2, "--minimize can.sheet --vary can.radius=10:90 --exempt can.hold", "`can.holds`");
+    refuse(2, "--minimize can.sheet --vary can.radius=10:90 --where can.height", "not a condition");
 }

@@ -59,7 +59,7 @@ fn one_source_is_ranked_against_everything() {
     assert_eq!(intervals(&folder.json(&["impact", "water.acidity", "--rated"])), expected);
     assert!(folder.run(0, &["impact", "water.acidity"]).out.contains("`--rated`"));
 
-    let printed = folder.run(0, &["impact", "Fluid.acidity", "--rated", "--to", "Seal"]).out;
+    let printed = folder.run(0, &["impact", "Fluid.acidity", "--rated", "--on", "Seal"]).out;
     assert!(printed.contains(
         "Path Fluid > Shaft > Seal\n  Shaft, by Fluid.shaft: finish 0.9, hardness 0.3\n"
     ));
@@ -77,7 +77,7 @@ fn one_source_is_ranked_against_everything() {
 #[test]
 fn a_search_that_is_cut_short_says_so() {
     let folder = Folder::project(PUMP, &[]);
-    for limit in [["--max-hops", "1"], ["--max-paths", "2"]] {
+    for limit in [["--depth", "1"], ["--max-paths", "2"]] {
         let asked = [&["impact", "Fluid.acidity", "--rated"], &limit[..]].concat();
         assert!(folder.run(0, &asked).err.contains("truncated"));
         let answer = folder.json(&asked);
@@ -86,7 +86,7 @@ fn a_search_that_is_cut_short_says_so() {
             (&json!(true), &json!(["Seal.material", 0.3, 0.3]))
         );
     }
-    let enough = ["impact", "Fluid.acidity", "--rated", "--max-hops", "2", "--max-paths", "3"];
+    let enough = ["impact", "Fluid.acidity", "--rated", "--depth", "2", "--max-paths", "3"];
     assert_eq!(folder.json(&enough)["truncated"], false);
 }
 
@@ -123,7 +123,7 @@ fn a_wrong_matrix_is_pointed_out() {
         folder.refuse(1, &["check"], &[message]);
     }
     let folder = Folder::project(PUMP, &[]);
-    folder.refuse(2, &["impact", "Fluid.acidity", "--rated", "--to", "Fluid"], &["another class"]);
+    folder.refuse(2, &["impact", "Fluid.acidity", "--rated", "--on", "Fluid"], &["another class"]);
     folder.refuse(2, &["impact", "Fluid.acidty", "--rated"], &["did you mean `acidity`"]);
 }
 

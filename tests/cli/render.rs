@@ -20,7 +20,7 @@ fn a_template_sees_solved_values_and_the_model() {
     let template = r#"{% include "head.tera" %} {{ plate.length | unit(from="mm", to="in") | number }} {{ plate.holes }}
 {{ plate.material.name }} {{ plate.depth | default(value="?") }}
 {% for it in hub.objects %}{% if "Plate" in it._classes %}{{ it._path }}{% endif %}{% endfor %}
-{{ hub.classes[1].documentation }} {{ hub.requirements[0].verdict }} {{ hub.requirements[0].margin | number(digits=2) }}"#;
+{{ hub.classes[1].documentation }} {{ hub.requirements[0].status }} {{ hub.requirements[0].margin | number(digits=2) }}"#;
     let folder =
         Folder::project(MODEL, &[("card.html.tera", template), ("head.tera", "{{ hub.name }}")]);
     let expected = "Press 2 3\nS<235> ?\nplate\nA flat plate. pass 75";

@@ -216,7 +216,7 @@ fn rust_programs_can_simulate() {
     let simulation = hubwright::Simulation::of(FILES.map(|(name, _)| folder.path(name))).unwrap();
     let results = simulation.set("m", 0.25).stop(2.0).interval(1.0).run().unwrap();
     assert_eq!(results.times, [0.0, 1.0, 2.0]);
-    assert_near(results.signal("x").unwrap().values[2], response(2.0), 1e-6);
+    assert_near(results.named("x").unwrap().values[2], response(2.0), 1e-6);
 }
 
 #[test]

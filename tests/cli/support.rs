@@ -59,6 +59,16 @@ impl Folder {
         self.write(name, text.replacen(old, new, 1));
     }
 
+    /// Gives each text file the line ends that git does with `core.autocrlf`.
+    pub(crate) fn check_out_with_crlf(&self) {
+        for (path, bytes) in self.contents() {
+            if let Some(text) = str::from_utf8(&bytes).ok().filter(|it| !it.contains(['\0', '\r']))
+            {
+                fs::write(path, text.replace('\n', "\r\n")).unwrap();
+            }
+        }
+    }
+
     /// A cell's saved value, as calamine reads it.
     pub(crate) fn cell(&self, book: &str, sheet: &str, cell: &str) -> Data {
         let (column, row) = cell.split_at(1);

@@ -83,7 +83,7 @@ fn a_failed_point_is_recorded_with_its_reason_and_the_rest_go_on() {
         2
     );
     assert_eq!(
-        swept(&folder, 1, "--vary beam.width=25,12,16 --observe beam.gap --fresh")["resumed"],
+        swept(&folder, 1, "--vary beam.width=25,12,16 --observe beam.gap --rerun")["resumed"],
         0
     );
 }
@@ -179,7 +179,7 @@ fn what_an_activity_fills_in_is_observed_unasked() {
 fn samples_depend_on_the_seed_alone() {
     let folder = Folder::project(BEAM, &[]);
     let line =
-        "--vary beam.load=100:200 --vary beam.length=normal(1m,1cm) --latin-hypercube 50 --fresh";
+        "--vary beam.load=100:200 --vary beam.length=normal(1m,1cm) --latin-hypercube 50 --rerun";
     let [one, two, other] =
         ["-j 1", "-j 3", "--seed 2"].map(|more| swept(&folder, 0, &format!("{line} {more}")));
     assert_eq!(one["rows"], two["rows"]);

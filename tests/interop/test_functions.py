@@ -47,7 +47,7 @@ class Functions(Case):
                   peak = y(end, 1)
                 end"""
             },
-            "activity go { run_functions() }",
+            "activity go { runFunctions() }",
         )
         self.assertIn("Ran swing(a) in Octave", self.hubwright("run", "--trust").stdout)
         # After a quarter period the mass is at v / omega.

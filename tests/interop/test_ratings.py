@@ -78,7 +78,7 @@ class Rated(Case):
             with self.subTest(case["id"]):
                 target, expected = case["target"], case["expected"]
                 ranking, paths = self.query(
-                    case["source"], "--to", target, "--all-paths", model=model
+                    case["source"], "--on", target, "--all-paths", model=model
                 )
                 entries = [ranking[f"{target}.{value}"] for value in study["entities"][target]]
                 for bound in ["lower", "upper"]:
@@ -140,14 +140,14 @@ class SmallExamples(Rated):
             self.hubwright("rate", "-f", "model.hub", "--read", book)
             for a, b, key in [("A", "B", "rows_to_columns"), ("B", "A", "columns_to_rows")]:
                 for value, letters in zip(entities[a], case["expected"][key], strict=True):
-                    ranking, _ = self.query(f"{a}.{value}", "--to", b)
+                    ranking, _ = self.query(f"{a}.{value}", "--on", b)
                     found = "".join(ranking[f"{b}.{other}"]["band"] for other in entities[b])
                     self.assertEqual(found, letters)
 
     def test_what_is_counted_twice_is_taken_off(self):
         for case in self.examples["propagation"]:
             self.write(case)
-            _, (path,) = self.query(case["source"], "--to", case["target"])
+            _, (path,) = self.query(case["source"], "--on", case["target"])
             last, expected = path["steps"][-1], case["expected"]
             self.assert_numbers(last["sums"].values(), expected["uncompensated"])
             self.assert_numbers(last["influences"].values(), expected["compensated"])
@@ -166,7 +166,7 @@ class SmallExamples(Rated):
             entities = {"A": ["x"], "B": [f"x{at}" for at in range(size)], "C": ["x"]}
             model = {"entities": entities, "relations": [first, second]}
             self.write(model | {"orthogonality": {"B": {"rows": rows}}})
-            return self.query("A.x", "--to", "C")[1][0]["steps"][-1]
+            return self.query("A.x", "--on", "C")[1][0]["steps"][-1]
 
         value, least, most = (
             step(it)["influences"]["x"] for it in [case["pair_linkages"], "H" * 6, "L" * 6]
@@ -182,7 +182,7 @@ class SmallExamples(Rated):
         """The entry for a value that parallel relations lead to."""
         relations = [single("A", "B", rating) for rating in ratings]
         self.write({"entities": {"A": ["x"], "B": ["x"]}, "relations": relations})
-        return self.query("A.x", "--to", "B")[0]["B.x"]
+        return self.query("A.x", "--on", "B")[0]["B.x"]
 
     def test_intervals(self):
         for case in self.examples["interval"]:
@@ -200,5 +200,5 @@ class SmallExamples(Rated):
             links = zip(pairwise(names), case["linkages"], strict=True)
             relations = [single(a, b, letter) for (a, b), letter in links]
             self.write({"entities": {name: ["x"] for name in names}, "relations": relations})
-            found = self.query("C0.x", "--to", names[-1])[0][f"{names[-1]}.x"]
+            found = self.query("C0.x", "--on", names[-1])[0][f"{names[-1]}.x"]
             self.assert_numbers([found["lower"], found["upper"]], [case["expected"]] * 2)

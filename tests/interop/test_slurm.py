@@ -54,7 +54,7 @@ class Cluster(Case):
     def test_the_table_is_that_of_a_local_run(self):
         sweep = ["sweep", "--vary", "rig.y=normal(4, 2)", "--monte-carlo", "200"]
         found = self.ask(*sweep, "--slurm", "--tasks", "3", "-o", "cluster.csv", status=1)
-        local = self.ask(*sweep, "--fresh", "-o", "local.csv", status=1)
+        local = self.ask(*sweep, "--rerun", "-o", "local.csv", status=1)
         self.assertEqual((len(found["jobs"]), found["missing"], local["resumed"]), (1, 0, 0))
         self.assertTrue(0 < found["failed"] < 100)
         tables = [(self.folder / name).read_bytes() for name in ["cluster.csv", "local.csv"]]
@@ -68,7 +68,7 @@ class Cluster(Case):
         self.assertIn("8 of 8 points", done.stderr)
         self.assertIn("2 of 8 points", done.stderr)
         self.assertEqual(self.evaluated(), [2, 3, 4, 5, 6, 7, 7, 8, 9])
-        self.hubwright(*SWEEP, "--fresh", "-o", "local.csv")
+        self.hubwright(*SWEEP, "--rerun", "-o", "local.csv")
         tables = [(self.folder / name).read_bytes() for name in ["cluster.csv", "local.csv"]]
         self.assertEqual(*tables)
 

@@ -149,7 +149,7 @@ class Framework(Case):
                 self.release(design, version, event["workspace"])
             notified.append(bool(self.ask("sync")["notifications"]))
         self.assertEqual(notified, expected["notified"])
-        self.assertEqual(len(self.ask("inbox")["entries"]), sum(notified))
+        self.assertEqual(len(self.ask("inbox")["notifications"]), sum(notified))
 
 
 class Revisions(Case):

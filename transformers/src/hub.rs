@@ -23,7 +23,7 @@ impl Transformer for Notation {
     }
 
     fn read(&self, file: &File, reader: &mut Reader) -> Result<()> {
-        read(file, reader).map(|_| ())
+        read_notation(file, reader).map(|_| ())
     }
 
     fn write(&self, product: &Product, _output: &Output, _report: &mut Report) -> Result<Vec<u8>> {
@@ -31,7 +31,7 @@ impl Transformer for Notation {
     }
 
     fn info(&self, file: &File, reader: &mut Reader) -> Result<Summary> {
-        let root = read(file, reader)?;
+        let root = read_notation(file, reader)?;
         let root = reader.hub.element(root);
         let mut counts = BTreeMap::<_, usize>::new();
         for element in root.descendants().filter(|element| element.own_place().is_some()) {
@@ -65,7 +65,8 @@ impl Transformer for Notation {
     }
 }
 
-fn read(file: &File, reader: &mut Reader) -> Result<ElementId> {
+/// Reads text in the notation, with what it imports, and returns its model.
+pub fn read_notation(file: &File, reader: &mut Reader) -> Result<ElementId> {
     let document = Document::parse(&Source::decode(file, reader.report)?)?;
     for import in document.imports() {
         reader.import(file, &import.name).map_err(|failure| {

@@ -30,6 +30,7 @@ mod vrml;
 mod x3d;
 mod xmi;
 
+pub use hub::read_notation;
 pub use matlab::scope::{Inputs, called_scripts, scope};
 pub use parts::{has_geometry, scene_of};
 pub use reader::{Folder, Reader, beside};

@@ -1,10 +1,12 @@
 //! The list of formats.
 
+use std::sync::{PoisonError, RwLock};
+
 use hubwright_metamodel::{Diagnostic, Place, Result};
 
 use crate::Transformer;
 
-/// Every format. Where two share an extension, the earlier one is the default.
+/// The built-in formats. Where two share an extension, the earlier one is the default.
 pub static ALL: &[&dyn Transformer] = &[
     // One line for each format.
     &crate::vrml::SCENE,
@@ -40,14 +42,38 @@ pub static ALL: &[&dyn Transformer] = &[
     &crate::cad_text::CadText,
 ];
 
+/// The formats that a Rust program has added, the latest first. They go before the built-in ones.
+static ADDED: RwLock<Vec<&dyn Transformer>> = RwLock::new(Vec::new());
+
+/// Adds a format for the rest of the process.
+pub fn add(transformer: &'static dyn Transformer) {
+    ADDED.write().unwrap_or_else(PoisonError::into_inner).insert(0, transformer);
+}
+
+/// Whether some text names a format that a Rust program has added, or a file of one.
+pub fn is_added(text: &str) -> bool {
+    let added = added();
+    let is_one = |found: &dyn Transformer| added.iter().any(|it| it.format() == found.format());
+    !added.is_empty() && [named(text), for_file(text)].into_iter().flatten().any(is_one)
+}
+
+fn added() -> Vec<&'static dyn Transformer> {
+    ADDED.read().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+/// Every format, in the order in which they are tried.
+fn each() -> impl Iterator<Item = &'static dyn Transformer> + Clone {
+    added().into_iter().chain(ALL.iter().copied())
+}
+
 /// The format that `--from` or `--to` names, by its name or by one of its extensions.
 pub fn named(name: &str) -> Result<&'static dyn Transformer> {
     let lower = name.trim_start_matches('.').to_lowercase();
-    let by_name = ALL.iter().find(|found| found.format().name == lower);
+    let by_name = each().find(|found| found.format().name == lower);
     let found =
-        by_name.or_else(|| ALL.iter().find(|found| found.format().extensions.contains(&&*lower)));
-    found.copied().ok_or_else(|| {
-        let names: Vec<_> = ALL.iter().map(|found| found.format().name).collect();
+        by_name.or_else(|| each().find(|found| found.format().extensions.contains(&&*lower)));
+    found.ok_or_else(|| {
+        let names: Vec<_> = each().map(|found| found.format().name).collect();
         Diagnostic::error(format!("there is no format `{name}`"))
             .hint(format!("the formats are {}", names.join(", ")))
             .into()
@@ -57,7 +83,7 @@ pub fn named(name: &str) -> Result<&'static dyn Transformer> {
 /// The format of a file, by the longest extension that its name ends in.
 pub fn for_file(name: &str) -> Result<&'static dyn Transformer> {
     let lower = name.to_lowercase();
-    let extensions = ALL.iter().flat_map(|&transformer| {
+    let extensions = each().flat_map(|transformer| {
         transformer.format().extensions.iter().map(move |&extension| (extension, transformer))
     });
     let matching = extensions.clone().filter(|(extension, _)| {

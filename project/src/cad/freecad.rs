@@ -88,7 +88,8 @@ impl FreeCad<'_> {
         let purpose = format!("`{}` needs FreeCAD", requests[0].1.subject);
         let scratch = Scratch::new(self.files, &purpose, self.report)?;
         let (program, modules) = (TOOL.find()?, self.modules()?);
-        let installed = program.canonicalize().and_then(|it| Ok((it.metadata()?.modified()?, it)));
+        let installed =
+            dunce::canonicalize(&program).and_then(|it| Ok((it.metadata()?.modified()?, it)));
         let version = format!("{:?}{modules:?}", installed.ok());
         let mut open = Vec::new();
         for &(key, request) in requests {

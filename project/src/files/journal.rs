@@ -194,8 +194,9 @@ impl<'a> Journal<'a> {
             // In this order: an old side file alone says that the file was replaced.
             self.discard(&site.old)?;
             self.discard(&site.new)?;
-            let is_inside =
-                |folder: &Path| folder.canonicalize().is_ok_and(|real| real.starts_with(self.root));
+            let is_inside = |folder: &Path| {
+                dunce::canonicalize(folder).is_ok_and(|real| real.starts_with(self.root))
+            };
             for folder in site.new_folders().filter(|up| has_old || has_new || is_inside(up)) {
                 // One that has been given other files since stays.
                 _ = self.disk.apply(Step::RemoveFolder(folder));

@@ -54,5 +54,6 @@ fn wait(file: File) -> io::Result<Option<File>> {
 fn stand_in(folder: &Path) -> io::Result<File> {
     let key = fingerprint(&Some(folder.as_os_str().as_encoded_bytes().into())).unwrap_or_default();
     let path = std::env::temp_dir().join(format!("hubwright-{key}.lock"));
-    File::options().append(true).create(true).open(path)
+    // Windows does not lock a file that is open only for appending.
+    File::options().read(true).append(true).create(true).open(path)
 }

@@ -135,10 +135,12 @@ impl Files {
         Ok(())
     }
 
-    /// The one spelling that all names of a file share: relative, with `/`, if it is in the root.
+    /// The one spelling that all names of a file share: relative, with `/`, if it is in or near the root.
     pub(crate) fn canonical_name(&self, name: &str) -> Result<String> {
         let path = self.locate(name)?;
-        Ok(self.binding(name).map_or_else(|| location::name(&self.root, &path), Into::into))
+        Ok(self
+            .binding(name)
+            .map_or_else(|| location::portable_name(&self.root, &path), Into::into))
     }
 
     /// A file as staged, or else as it is on disk.
@@ -266,7 +268,8 @@ impl Files {
         })
     }
 
-    fn locate(&self, name: &str) -> Result<PathBuf> {
+    /// The real path that a name leads to.
+    pub fn locate(&self, name: &str) -> Result<PathBuf> {
         location::resolve(&self.root, self.bound_to(name)?.as_deref().unwrap_or(name))
     }
 

@@ -23,7 +23,9 @@ impl Files {
     /// What a commit would write, by canonical name.
     pub(crate) fn staged_contents(&self) -> BTreeMap<String, Content> {
         let changed = self.entries.iter().filter(|(_, entry)| entry.current != entry.original);
-        changed.map(|(path, it)| (location::name(&self.root, path), it.current.clone())).collect()
+        changed
+            .map(|(path, it)| (location::portable_name(&self.root, path), it.current.clone()))
+            .collect()
     }
 
     pub(crate) fn snapshot(&self) -> Snapshot {
@@ -79,5 +81,5 @@ pub(crate) fn hash_on_disk(root: &Path, name: &str) -> Option<String> {
 fn by_name<'p>(root: &Path, hashes: impl Iterator<Item = (&'p PathBuf, Option<String>)>) -> Hashes {
     let own = root.join(STATE_FOLDER);
     let others = hashes.filter(|(path, _)| !path.starts_with(&own));
-    others.map(|(path, hash)| (location::name(root, path), hash)).collect()
+    others.map(|(path, hash)| (location::portable_name(root, path), hash)).collect()
 }

@@ -283,8 +283,8 @@ fn export_in(action: Element) -> Option<Export> {
     let flag = |position, wanted| argument(position, wanted) == Some(true.into());
     let form = Form {
         format: text(1, "format"),
-        source_set: flag(3, "linked").then(|| Form::LINKED.into()).or(text(2, "source_set")),
-        inputs_only: flag(4, "inputs_only"),
+        source_set: flag(3, "linked").then(|| Form::LINKED.into()).or(text(2, "sourceSet")),
+        inputs_only: flag(4, "inputsOnly"),
         ..Form::default()
     };
     Some(Export { file: text(0, "file").filter(|_| &*name == "export")?, form })

@@ -165,7 +165,7 @@ impl Call<'_> {
     }
 }
 
-/// The action `run_functions()`: every function that has an `order`, on every instance that has it.
+/// The action `runFunctions()`: every function that has an `order`, on every instance that has it.
 pub(crate) fn run_in_order(workspace: &mut Workspace, call: &Invocation) -> Result<Value> {
     call.bind([])?;
     let mut calls = Vec::new();

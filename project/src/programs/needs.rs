@@ -34,11 +34,7 @@ impl Workspace {
                 let mut found = self.files_in(folder)?;
                 self.leave_out_own(&mut found, values)?;
                 // The project's own folder may hold the log of a `watch`, which is not to follow it.
-                let is_own = self
-                    .files
-                    .root()
-                    .join(folder)
-                    .canonicalize()
+                let is_own = dunce::canonicalize(self.files.root().join(folder))
                     .is_ok_and(|it| it == self.files.root());
                 for name in found.extract_if(.., |name| is_own && !name.ends_with(".m")) {
                     inputs.files.insert(name.clone(), self.files.hash_unwatched(&name));
@@ -118,7 +114,7 @@ impl Workspace {
     fn files_in(&self, name: &str) -> Result<BTreeSet<String>> {
         let name = &if name.ends_with(['/', '\\']) { format!("{name}.") } else { name.into() };
         let own = self.files.canonical_name(name)?;
-        let folder = self.files.root().join(&own);
+        let folder = self.files.locate(name)?;
         if !folder.is_dir() {
             return Ok(BTreeSet::from([own]));
         }
@@ -128,9 +124,9 @@ impl Workspace {
             on_disk.map(|entry| self.files.canonical_name(&entry.path().to_string_lossy()));
         let staged = self.files.staged();
         let staged = staged.iter().flat_map(|name| self.files.canonical_name(name));
-        on_disk
-            .chain(staged.filter(|name| self.files.root().join(name).starts_with(&folder)).map(Ok))
-            .collect()
+        let is_within =
+            |name: &String| self.files.locate(name).is_ok_and(|it| it.starts_with(&folder));
+        on_disk.chain(staged.filter(is_within).map(Ok)).collect()
     }
 
     /// Takes out of a function's folder the files that a run itself writes, or every run would make

@@ -35,7 +35,7 @@ impl Scratch {
                 .prefix(".hubwright-")
                 .disable_cleanup(is_kept)
                 .tempdir()?;
-            let scratch = Self { top: fs::canonicalize(&folder)?, _cleanup: folder };
+            let scratch = Self { top: dunce::canonicalize(&folder)?, _cleanup: folder };
             fs::create_dir(scratch.root())?;
             Ok(scratch)
         };
@@ -123,7 +123,7 @@ impl Scratch {
     pub(crate) fn copy(&self, files: &mut Files, name: &str) -> Result<PathBuf> {
         // With the dot, `scripts/` is a name too.
         let name = &if name.ends_with(['/', '\\']) { format!("{name}.") } else { name.into() };
-        let source = files.root().join(files.canonical_name(name)?);
+        let source = files.locate(name)?;
         let target = match self.path(name) {
             Ok(path) => path.components().collect(),
             Err(_) => self.root().join(source.file_name().unwrap_or_default()),
@@ -137,7 +137,7 @@ impl Scratch {
         }
         self.copy_folder(files, name, &source, &target)?;
         for staged in files.staged() {
-            let path = files.root().join(files.canonical_name(&staged)?);
+            let path = files.locate(&staged)?;
             if let (Ok(inner), Some(file)) = (path.strip_prefix(&source), files.try_read(&staged)?)
             {
                 self.write(&target.join(inner), &file.bytes)?;

@@ -57,14 +57,26 @@ fn locate(name: &str, root: &Path) -> Option<PathBuf> {
         true => vec![root.to_owned()],
         false => env::split_paths(&env::var_os("PATH")?).collect(),
     };
-    let spellings = [format!("{name}{}", env::consts::EXE_SUFFIX), name.into()];
+    let endings = cfg!(windows).then(|| env::var("PATHEXT").unwrap_or_else(|_| ".EXE".into()));
+    let spellings = spellings(name, &endings.unwrap_or_default());
     let mut paths = folders.iter().flat_map(|folder| spellings.iter().map(|it| folder.join(it)));
     // Links are left as they are, since a program may go by the name that it is called by.
     path::absolute(paths.find(|path| is_executable(path))?).ok()
 }
 
+/// The file names that a program may have, given Windows' list of endings such as `.EXE;.BAT`.
+fn spellings(name: &str, endings: &str) -> Vec<String> {
+    let endings = endings.split(';').filter(|it| !it.is_empty()).map(str::to_lowercase);
+    // Windows would need another program to open a script of any other kind.
+    let direct = endings.filter(|it| [".com", ".exe", ".bat", ".cmd"].contains(&it.as_str()));
+    direct
+        .chain([String::new()])
+        .map(|ending| format!("{}{ending}", name.replace('\\', "/")))
+        .collect()
+}
+
 fn is_path(name: &str) -> bool {
-    name.contains(path::is_separator)
+    name.contains(['/', '\\'])
 }
 
 #[cfg(unix)]
@@ -76,4 +88,15 @@ fn is_executable(path: &Path) -> bool {
 #[cfg(not(unix))]
 fn is_executable(path: &Path) -> bool {
     path.is_file()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_program_is_looked_for_with_the_endings_that_windows_lists() {
+        assert_eq!(spellings("ccx", ".EXE;.VBS;.BAT;"), ["ccx.exe", "ccx.bat", "ccx"]);
+        assert_eq!(spellings(r"bin\ccx", ""), ["bin/ccx"]);
+    }
 }

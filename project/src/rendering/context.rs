@@ -152,7 +152,7 @@ fn requirement(requirement: &Requirement) -> Json {
     let facts = json!({
         "path": path.to_string(),
         "text": &**text,
-        "verdict": verdict.to_string(),
+        "status": verdict.to_string(),
         "unit": unit.map(ToString::to_string).unwrap_or_default(),
     });
     with(facts, "margin", plain(margin, false))

@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 
 use hubwright_activities::{Argument, Invocation};
 use hubwright_metamodel::{Diagnostic, Path, Result, Value};
+use hubwright_transformers::registry;
 
 pub(crate) use inputs::Inputs;
 pub(crate) use jobs::Jobs;
@@ -116,7 +117,11 @@ impl Task {
 impl Workspace {
     /// The task for a call, if it is a costly one.
     fn task(&mut self, call: &Invocation) -> Result<Option<Task>> {
+        let mut texts = call.arguments.iter().filter_map(|argument| argument.value.text());
         match (&*call.name, built_in(&call.name)) {
+            // Nothing tells whether a Rust program's code has changed since the last run.
+            _ if self.options.actions.iter().any(|added| added.name == call.name) => Ok(None),
+            ("export", _) if texts.any(registry::is_added) => Ok(None),
             ("simulate", _) => simulating::task(self, call).map(Some),
             ("sweep", _) => study::task(self, call).map(Some),
             (name, Some(action)) if PURE.contains(&name) => {
@@ -125,7 +130,6 @@ impl Workspace {
                     .map(Some)
             }
             (_, Some(_)) => Ok(None),
-            _ if self.options.actions.iter().any(|added| added.name == call.name) => Ok(None),
             _ => self.operation_task(call),
         }
     }

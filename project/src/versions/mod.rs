@@ -35,7 +35,7 @@ impl Versions {
         let base = files.root().join(COMPONENTS);
         let index = Index::read(files)?;
         let overlay = Overlay::read(files, workspace.unwrap_or(overlay::MAIN), &index)?;
-        Ok(Self { index, overlay, base: base.canonicalize().unwrap_or(base) })
+        Ok(Self { index, overlay, base: dunce::canonicalize(&base).unwrap_or(base) })
     }
 
     /// The part of a name from the last segment on that is `@` and a component.

@@ -131,7 +131,7 @@ impl Store {
                 .hint(format!("`hubwright version derive {taken}` gives it another version"))
                 .into());
         }
-        let locate = |name: &String| Ok(self.files.root().join(self.files.canonical_name(name)?));
+        let locate = |name: &String| self.files.locate(name);
         let paths: Vec<_> = names.iter().map(locate).collect::<Result<_>>()?;
         let mut folders = paths.iter().take(1).flat_map(|first| first.ancestors().skip(1));
         let common = folders.find(|it| paths.iter().all(|path| path.starts_with(it)));

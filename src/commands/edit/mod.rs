@@ -39,7 +39,6 @@ enum Action {
         writing: Writing,
     },
     /// Put another part in the place of one, if it publishes the same names and types
-    #[command(after_help = "Example:\n  hubwright edit swap Machine.crank ForgedCrank")]
     Swap {
         /// A property such as `Machine.crank`, or one instance's part such as `machine.crank`
         part: String,

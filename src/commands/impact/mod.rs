@@ -14,18 +14,13 @@ use super::flags::{Loose, Scenario};
 use crate::terminal::columns;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  hubwright impact plate.width                    what follows from it, and how strongly
-  hubwright impact plate.width=60                 before and after
-  hubwright impact plate.mass=0.1 plate.width=?   the same, solved the other way
-  hubwright impact Plate.finish --rated           what no equation covers, from ratings")]
 pub(crate) struct Impact {
     /// One value, or any number of changes to try. Nothing is written
     #[arg(value_name = "PATH[=VALUE]", required = true)]
     subjects: Vec<String>,
     /// List no more rows of each kind than this; `--json` has them all
     #[arg(long, value_name = "N", default_value_t = 30)]
-    top: usize,
+    limit: usize,
     #[command(flatten)]
     rated: rated::Rated,
     #[command(flatten)]
@@ -52,16 +47,21 @@ impl Impact {
                 _ if self.rated.is_asked => {
                     let refusal =
                         Diagnostic::error("ratings know no amounts").hint("name a `PATH` alone");
-                    self.rated.show(context, workspace, path.as_ref().ok_or(refusal)?, self.top)?;
+                    self.rated.show(
+                        context,
+                        workspace,
+                        path.as_ref().ok_or(refusal)?,
+                        self.limit,
+                    )?;
                 }
                 Some(path) => {
-                    reach::show(context, path, &workspace.impact(path)?, self.top);
+                    reach::show(context, path, &workspace.impact(path)?, self.limit);
                     rated::mention(context, workspace, path);
                 }
                 None => {
                     let settings: Vec<Setting> =
                         self.subjects.iter().map(|text| text.parse()).collect::<Result<_>>()?;
-                    changes::show(context, &workspace.try_out(&settings)?, self.top);
+                    changes::show(context, &workspace.try_out(&settings)?, self.limit);
                 }
             }
             Ok(())

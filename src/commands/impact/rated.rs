@@ -20,13 +20,13 @@ pub(super) struct Rated {
     pub(super) is_asked: bool,
     /// Ask about this class alone, and show each path to it
     #[arg(long, value_name = "CLASS", requires = "is_asked")]
-    to: Option<String>,
+    on: Option<String>,
     /// Also list the paths on which nothing is left of the change
     #[arg(long, requires = "to")]
     all_paths: bool,
     /// Follow no path through more relations than this
     #[arg(long, value_name = "N", requires = "is_asked")]
-    max_hops: Option<usize>,
+    depth: Option<usize>,
     /// Stop after this many paths, the shortest first
     #[arg(long, value_name = "N", default_value_t = 100_000, requires = "is_asked")]
     max_paths: usize,
@@ -43,9 +43,9 @@ impl Rated {
         let hub = workspace.hub().clone();
         let (class, value) = source(workspace, path)?;
         let class = hub.element(class).view::<Class>().ok_or_else(|| no_value(path))?;
-        let target = self.to.as_deref().map(|name| class_named(&hub, name)).transpose()?;
+        let target = self.on.as_deref().map(|name| class_named(&hub, name)).transpose()?;
         let graph = Graph::of(&hub)?;
-        let (max_hops, max_paths) = (self.max_hops.unwrap_or(usize::MAX), self.max_paths);
+        let (max_hops, max_paths) = (self.depth.unwrap_or(usize::MAX), self.max_paths);
         let keeps_dead_paths = self.all_paths;
         let query = Query { class, value: &value, target, keeps_dead_paths, max_hops, max_paths };
         let spread = graph.spread(&query)?;
@@ -141,7 +141,7 @@ fn class_named<'h>(hub: &'h Hub, name: &str) -> Result<Class<'h>> {
 
 fn truncation(spread: &Spread, query: &Query) -> Option<Diagnostic> {
     let (limit, flag) = match spread.truncated_by? {
-        Limit::Hops => (count(query.max_hops, "hop"), "--max-hops"),
+        Limit::Hops => (count(query.max_hops, "hop"), "--depth"),
         Limit::Paths => (count(query.max_paths, "path"), "--max-paths"),
     };
     let message =

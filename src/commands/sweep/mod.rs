@@ -21,13 +21,9 @@ use crate::terminal::{count, summary};
 const CLUSTERS: &str = "Clusters";
 
 #[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  hubwright sweep --vary link.shaft.web=2:6:0.5 --observe link.mass -o web.xlsx -o web.svg
-  hubwright sweep --vary 'link.load=normal(15,2)' --monte-carlo 10000 --observe link.stress
-  hubwright sweep design --cases loads.xlsx --slurm --sbatch=--time=10 -o loads.csv
-
-A sweep that was interrupted goes on where it was when the same command is run again.")]
+#[command(
+    after_help = "A sweep that was interrupted goes on where it was when the same command is run again."
+)]
 pub(crate) struct SweepCommand {
     /// `FROM:TO:STEP` or `a,b,c`; for samples also `LOW:HIGH`, `normal(MEAN,DEVIATION)` or
     /// `triangular(LOW,PEAK,HIGH)`
@@ -62,7 +58,7 @@ pub(crate) struct SweepCommand {
     retry: bool,
     /// Evaluate every point again, whatever an earlier run has done
     #[arg(long, conflicts_with = "shard")]
-    fresh: bool,
+    rerun: bool,
     #[command(flatten)]
     study: Study,
 
@@ -105,7 +101,7 @@ impl SweepCommand {
         context.with_workspace(
             &loose.files,
             loose.from.as_deref(),
-            Options { rerun: self.fresh, ..scenario.options()? },
+            Options { rerun: self.rerun, ..scenario.options()? },
             |_, workspace| Sweep::new(workspace, &request).map(|sweep| prepared = Some(sweep)),
         )?;
         let sweep = prepared.expect("it was made, or the work has failed");
@@ -114,7 +110,7 @@ impl SweepCommand {
         }
 
         let mut results =
-            sweep.resume(|outcome| !(self.fresh || self.retry && outcome.is_failure()))?;
+            sweep.resume(|outcome| !(self.rerun || self.retry && outcome.is_failure()))?;
         let wanted = self.shard.map_or(results.count(), |shard| shard.restrict(&mut results));
         let (resumed, mut jobs) = (results.tally().0, Vec::new());
         let bar = Bar::counting(resumed, wanted);
@@ -138,7 +134,7 @@ impl SweepCommand {
         if missing > 0 {
             let state = format!("{missing} of {} are not done", count(wanted, "point"));
             let but =
-                if self.fresh || self.retry { ", without `--fresh` or `--retry`," } else { "" };
+                if self.rerun || self.retry { ", without `--rerun` or `--retry`," } else { "" };
             context.report.push(match self.detach {
                 true => Diagnostic::note(state + " yet")
                     .hint(format!("run the same command{but} to collect them")),

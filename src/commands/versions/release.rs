@@ -7,7 +7,6 @@ use super::{Context, conclude, number, open};
 use crate::terminal::count;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  hubwright release Cylinder v2 --workspace stable")]
 pub(crate) struct Release {
     /// The component
     component: String,

@@ -8,12 +8,7 @@ use super::{Context, conclude, number, open};
 use crate::terminal::columns;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  hubwright version                                  every version of every component
-  hubwright version add Cylinder cylinder.hub        then: import \"@Cylinder/cylinder.hub\"
-  hubwright version derive Cylinder                  freezes the latest, and starts the next
-
-`hubwright --version` prints the program's own.")]
+#[command(after_help = "`hubwright --version` prints the program's own.")]
 pub(crate) struct Version {
     #[command(subcommand)]
     action: Option<Action>,

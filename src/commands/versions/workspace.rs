@@ -8,12 +8,6 @@ use super::{Context, conclude, open};
 use crate::terminal::columns;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  hubwright workspace                        the versions and exemptions in use
-  hubwright workspace new trial              inherits from the one in use
-  hubwright workspace use trial
-  hubwright workspace exempt Head.light --reason \"prototype in steel\"
-  hubwright workspace checkpoint review-1")]
 pub(crate) struct Workspace {
     #[command(subcommand)]
     action: Option<Action>,

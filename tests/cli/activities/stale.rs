@@ -157,7 +157,7 @@ fn independent_programs_run_at_the_same_time() {
     for body in [
         "fork { double(a); double(b) }",
         "fork { { a.x = 1; double(a) }; { b.x = 2; let y = double(b) } }",
-        "run_functions()",
+        "runFunctions()",
     ] {
         let folder = doubler(&format!("activity main {{ {body} }}"), meet);
         folder.run(0, &["run", "--trust"]);

@@ -57,7 +57,7 @@ fn a_rust_program_adds_actions() {
             if mass > 100.0 {
                 return Err("too heavy to trim".into());
             }
-            Ok(format!("{} m", (length / step).floor() * step).as_str().into())
+            Ok(format!("{} m", (length / step).floor() * step).into())
         });
     let outcome = project.run_with(None, [("by", Value::Number(7.0))]).unwrap();
     assert!(outcome.files.contains(&"out/before.txt".into()));
@@ -67,6 +67,6 @@ fn a_rust_program_adds_actions() {
     let error = project.run_with(None, [("by", "3 cm".into())]).unwrap_err().to_string();
     assert!(error.starts_with("model.hub:") && error.contains("too heavy to trim"), "{error}");
     assert!(folder.contents() == before);
-    let clash = project.with_action("export", &[], |_| Ok(Value::Unknown));
-    assert!(clash.run(None).unwrap_err().to_string().contains("already an action `export`"));
+    let replaced = project.with_action("export", &["file"], |_| Err("not the built-in one".into()));
+    assert!(replaced.run(None).unwrap_err().to_string().contains("not the built-in one"));
 }

@@ -71,7 +71,7 @@ impl Cells {
     }
 
     /// The nearest typed text to the left, passing over a column of units.
-    fn caption(&self, sheet: usize, at: Position) -> Option<(Position, String)> {
+    pub(super) fn caption(&self, sheet: usize, at: Position) -> Option<(Position, String)> {
         let sheet = &self.0.sheets[sheet];
         let last = Position::new(at.row, at.column.checked_sub(1)?);
         let mut texts: Vec<_> = (sheet.filled(Area { first: Position::new(at.row, 0), last }))

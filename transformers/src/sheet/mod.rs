@@ -11,6 +11,7 @@ mod delimited;
 mod design;
 mod formula;
 mod instances;
+mod labelled;
 mod legacy;
 mod position;
 mod precedents;
@@ -29,6 +30,7 @@ pub use cases::{CaseColumn, Cases};
 pub(crate) use delimited::FORMULA_STARTS;
 use hubwright_analysis::Product;
 use hubwright_metamodel::{ElementId, File, Hub, Report, Result, Value};
+pub use labelled::Labelled;
 pub use precedents::{Precedent, Precedents};
 pub use table::{Column, NewRow, Row, Table, TableCell};
 

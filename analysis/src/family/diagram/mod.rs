@@ -170,7 +170,7 @@ impl Spent {
     /// The error, with what was being done.
     pub(crate) fn during(self, work: &str) -> Diagnostic {
         Diagnostic::error(format!("{work} takes more than the budget of {} steps", self.0))
-            .hint("decide some options with `--set`, or allow more with `--budget`")
+            .hint("decide some options with `--set`, or allow more with `--max-steps`")
     }
 }
 

@@ -133,7 +133,7 @@ fn mistakes_are_named() {
 #[test]
 fn work_past_the_budget_stops() {
     let small = Question { budget: 500, ..Question::default() };
-    assert_says(family(&chain(""), &small), &["budget of 500 steps", "--budget"]);
+    assert_says(family(&chain(""), &small), &["budget of 500 steps", "--max-steps"]);
 }
 
 #[test]

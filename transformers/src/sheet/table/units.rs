@@ -20,7 +20,7 @@ pub(in crate::sheet) fn split_unit(label: &str) -> (&str, Option<&str>) {
 }
 
 /// Splits `Mass in g`, `mass, g` or `mass / g`. What follows is a unit only if it fits the name.
-pub(super) fn split_unit_in_words(label: &str) -> Option<(&str, &str)> {
+pub(in crate::sheet) fn split_unit_in_words(label: &str) -> Option<(&str, &str)> {
     let (name, unit) = [" in ", ",", "/"].into_iter().find_map(|mark| label.split_once(mark))?;
     Some((name.trim(), unit.trim()))
 }
