@@ -30,6 +30,13 @@ impl<'h> Program<'h> {
         self.top.variables.iter().filter(|found| found.is_input).map(|found| &*found.name)
     }
 
+    /// Whether the default of a parameter is worked out, rather than written as a plain value.
+    pub fn has_computed_default(&self) -> bool {
+        self.top.variables.iter().filter(|found| found.is_input).any(|found| {
+            matches!(&found.default, Some(Operand::Expression(expr, _)) if expr.as_value().is_none())
+        })
+    }
+
     /// The activity, those that it calls, and the methods of the operations that they call.
     pub fn activities(&self) -> Vec<Element<'h>> {
         self.compiler.borrow_mut().with_methods()

@@ -112,7 +112,10 @@ impl Shape<'_> {
             | (_, Value::Unknown)
             | (Self::Instance(_), Value::Reference(_)) => return Ok(value.clone()),
             // That is how a command line gives one.
-            (Self::Instance(_), Value::Text(path)) => return Ok(Value::Reference(path.parse()?)),
+            (Self::Instance(_), Value::Text(name)) => {
+                let whole = || Path::default().with(&**name);
+                return Ok(Value::Reference(name.parse().unwrap_or_else(|_| whole())));
+            }
             (Self::Scalar(scalar), _) => return scalar.accept(value),
             (Self::List { item, count }, Value::List(items)) if count.allows(items.len()) => {
                 return items.iter().map(|found| item.accept(found)).collect();

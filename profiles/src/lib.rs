@@ -49,6 +49,7 @@ const PROFILES: &[(&str, &str)] = embedded![
     "impact.hub",
     "interests.hub",
     "planning.hub",
+    "relations.hub",
     "cad_model.hub",
     "cad_parts.hub",
     "catia.hub",

@@ -3,7 +3,9 @@
 use hubwright_analysis::{check, equations, operations};
 use hubwright_metamodel::expr::LANGUAGE;
 use hubwright_metamodel::uml::Class;
-use hubwright_metamodel::{Element, Failure, Feature, Hub, Metaclass, Report, Result, Severity};
+use hubwright_metamodel::{
+    Diagnostic, Element, Failure, Feature, Hub, Metaclass, Report, Result, Severity,
+};
 use hubwright_profiles::functions::function;
 
 use crate::Workspace;
@@ -21,22 +23,33 @@ impl Workspace {
         self.report.extend(report.diagnostics().iter().cloned());
     }
 
-    /// The faults that show without expanding the instances or reading a bound file.
-    fn faults_of_source(&self) -> Report {
+    /// The faults that show without expanding the instances.
+    fn faults_of_source(&mut self) -> Report {
         let (hub, mut report) = (&self.source.hub, Report::default());
         check::check(hub, &mut report);
         for (file, transformer) in &self.source.files {
             let outcome = transformer.check(file, hub, &mut report);
             report.extend(outcome.err().into_iter().flatten());
         }
-        report.extend(faults_of_code(hub).flatten());
+        report.extend(self.faults_of_code());
         report
+    }
+
+    /// The faults of equations, activities and operations. A name that the source lacks may be
+    /// that of a table's row.
+    pub(crate) fn faults_of_code(&mut self) -> Vec<Diagnostic> {
+        let faults: Vec<_> = faults_of_code(&self.source.hub).flatten().collect();
+        if faults.is_empty() || self.manifest.is_none() {
+            return faults;
+        }
+        self.hub_with_rows().map_or(faults, |hub| faults_of_code(&hub).flatten().collect())
     }
 
     fn check_values(&mut self) -> Result<()> {
         self.pull()?;
         let mut links = Report::default();
         hubwright_analysis::cad::check_links(self.product()?, &mut links);
+        self.product()?.check_inverses(&mut links);
         self.report.extend(links.diagnostics().iter().cloned());
         let solved = self.solve();
         self.report_findings();
@@ -50,8 +63,8 @@ impl Workspace {
     }
 }
 
-/// The faults of equations, of activities in our language, and of operations.
-pub(crate) fn faults_of_code(hub: &Hub) -> impl Iterator<Item = Failure> {
+/// Of the activities, it looks at those in our language.
+fn faults_of_code(hub: &Hub) -> impl Iterator<Item = Failure> {
     let is_ours = |activity: &Element| {
         let mut languages = activity.children().flat_map(|node| node.texts(Feature::Language));
         activity.is_a(Metaclass::Activity) && languages.any(|language| language == LANGUAGE)

@@ -7,6 +7,7 @@ use tera::{Error, Kwargs, Number, State, Tera, TeraResult, Value};
 const LONGEST_LINE: usize = 600;
 
 pub(crate) fn register(tera: &mut Tera) {
+    tera.register_filter("csv", |text: &str, _: Kwargs, _: &State| csv_field(text));
     tera.register_filter("field", field);
     tera.register_filter("number", shortest);
     tera.register_filter("unit", converted);
@@ -23,6 +24,16 @@ fn converted(value: f64, arguments: Kwargs, _: &State) -> TeraResult<f64> {
     let (from, to) = (arguments.must_get::<&str>("from")?, arguments.must_get::<&str>("to")?);
     let converted = from.parse::<Unit>().and_then(|from| from.convert(value, &to.parse()?));
     converted.map(number::tidy).map_err(|why| Error::message(&why.diagnostics()[0].message))
+}
+
+/// Text as one field of a CSV file, which no spreadsheet program takes for a formula.
+fn csv_field(text: &str) -> String {
+    let text = if text.starts_with('=') { format!("'{text}") } else { text.into() };
+    if text.contains([',', ';', '"', '\t', '\n', '\r']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
 }
 
 /// An expression of VBScript and VBA for a text, a number, a truth value or a list.
@@ -93,6 +104,12 @@ fn closest(real: f64, width: usize) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_text_leaves_its_csv_field() {
+        let fields = ["plain", "a, b", "2\" pipe", "=1+1"].map(csv_field);
+        assert_eq!(fields, ["plain", "\"a, b\"", "\"2\"\" pipe\"", "'=1+1"]);
+    }
 
     #[test]
     fn no_text_leaves_its_visual_basic_string() {

@@ -180,3 +180,94 @@ fn a_lost_column_and_a_taken_name_are_reported() {
     folder.write("parts.csv", format!("{TABLE}Budget,1,1,\n"));
     folder.refuse(2, &["sync"], &["the row `Budget` cannot be declared", "parts.csv:A4"]);
 }
+
+const KINDS: &str = r#"
+abstract class Shape { area : mm^2 }
+class Disc : Shape { radius : mm; area = 3 * radius^2 }
+class Square : Shape { side : mm; area = side^2 }
+class Sheet { shapes : Shape[*] }
+"#;
+
+fn shapes(instances: &str, table: &str) -> Folder {
+    Folder::project(&format!("{KINDS}{instances}"), &[("shapes.csv", table)])
+}
+
+#[test]
+fn a_column_gives_each_row_its_class() {
+    let sheet = r#"instance sheet : Sheet { @excelTable("shapes.csv") shapes }"#;
+    let folder = shapes(sheet, "name,Class,radius,side,area\ncoin,Disc,2,,\ntile,square,,5,\n");
+    sync(&folder, &[]);
+    let filled = "name,Class,radius,side,area\ncoin,Disc,2,,12\ntile,square,,5,25\n";
+    assert_eq!(folder.read("shapes.csv"), filled);
+
+    // What was computed in a copied row stays computed.
+    folder.write("shapes.csv", format!("{filled}lid,Disc,10,,12\n"));
+    sync(&folder, &[]);
+    assert_eq!(folder.number("lid.area"), 300.0);
+    folder.run(0, &["edit", "rename", "Disc", "Circle"]);
+    assert!(folder.read("shapes.csv").ends_with("lid,Circle,10,,300\n"));
+
+    for (row, expected) in [
+        ("x,Oval,1,,", ["shapes.csv:5", "`Circle`, `Square`"]),
+        ("x,,1,,", ["shapes.csv:5", "`Shape` is abstract"]),
+        ("x,Square,1,2,", ["shapes.csv:5", "`Square` has no property `radius`"]),
+    ] {
+        let before = folder.read("shapes.csv");
+        folder.write("shapes.csv", format!("{before}{row}\n"));
+        folder.refuse(2, &["sync"], &expected);
+        folder.write("shapes.csv", before);
+    }
+    shapes(sheet, "name,area\nx,1\n").refuse(2, &["sync"], &["add a column `(class)`"]);
+}
+
+#[test]
+fn the_classes_of_declared_rows_are_kept_in_step() {
+    let declared = r#"instance sheet : Sheet { @excelTable("shapes.csv") shapes = [coin] }
+instance coin : Disc { radius = 2 }
+"#;
+    let folder = shapes(declared, "name,(class),radius,side,area\n");
+    sync(&folder, &[]);
+    assert_eq!(folder.read("shapes.csv"), "name,(class),radius,side,area\ncoin,Disc,2,,12\n");
+    folder.edit("shapes.csv", "12\n", "12\ntile,Square,,5,\n");
+    sync(&folder, &[]);
+    assert!(folder.read("model.hub").contains("instance tile : Square {"));
+    folder.edit("shapes.csv", "coin,Disc", "coin,Square");
+    folder.refuse(2, &["sync"], &["declares `coin` with the class `Disc`"]);
+}
+
+#[test]
+fn the_source_may_name_a_row() {
+    let model = r#"
+@excelTable("metals.csv", direction = in) class Metal { density : kg/m^3 }
+class Bar { ref metal : Metal = steel; ratio : Real = metal.density / steel.density }
+instance bar : Bar
+activity swap(in to : Metal = steel, out ratio : Real) { pull(); bar.metal = to; ratio = bar.ratio; push() }
+"#;
+    let metals = "name,density\nsteel,8000\nlight alloy,2000\n";
+    let folder = Folder::project(model, &[("metals.csv", metals)]);
+    folder.run(0, &["check"]);
+    assert_eq!(folder.json(&["run"])["outputs"]["ratio"][0], 1);
+    assert_eq!(folder.json(&["run", "--set", "to=light alloy"])["outputs"]["ratio"][0], 0.25);
+    folder.refuse(2, &["run", "--set", "to=stel"], &["did you mean `steel`"]);
+    folder.edit("model.hub", "/ steel.", "/ stone.");
+    folder.refuse(2, &["check"], &["`stone`"]);
+}
+
+#[test]
+fn a_cell_means_the_row_of_that_name_in_its_own_instance() {
+    let model = r#"
+class Step { time : s; ref after : Step[0..1]; end : s = time + sum([after].end) }
+class Plan { steps : Step[*] }
+instance slow : Plan { @excelTable("slow.csv") steps }
+instance fast : Plan { @excelTable("fast.csv") steps }
+"#;
+    let table = |time| format!("name,time,after\ncut,{time},\nweld,1,cut\n");
+    let folder = Folder::project(model, &[("slow.csv", &table(50)), ("fast.csv", &table(5))]);
+    sync(&folder, &[]);
+    assert_eq!(folder.read("fast.csv"), table(5));
+    let ends = folder.json(&["get", "slow.steps.weld.end", "fast.steps.weld.end"]);
+    let ends: Vec<_> =
+        ends["values"].as_object().unwrap().values().map(|it| &it["value"]).collect();
+    assert!(ends.len() == 2 && ends.contains(&&51.into()) && ends.contains(&&6.into()), "{ends:?}");
+    folder.refuse(2, &["get", "weld.end"], &["`fast.steps.weld` or `slow.steps.weld`"]);
+}

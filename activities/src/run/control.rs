@@ -225,8 +225,12 @@ impl<'h> Run<'_, 'h> {
                 return Ok(wanted.iter().any(|wanted| self.objects.equal(wanted, item)));
             }
             (other, None) => {
+                let hint = match other {
+                    Value::List(_) => "write `all(...)` or `any(...)` around a condition on a list",
+                    _ => "a condition compares, like `count > 0`",
+                };
                 Diagnostic::error(format!("expected `true` or `false`, found {}", other.describe()))
-                    .hint("a condition compares, like `count > 0`")
+                    .hint(hint)
             }
         };
         Err(error.at(place()).into())

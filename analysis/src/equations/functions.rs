@@ -2,11 +2,11 @@
 
 use std::f64::consts::LN_2;
 
-use hubwright_metamodel::expr::{Expr, Operator};
+use hubwright_metamodel::expr::{Expr, ExprKind, Operator};
 use hubwright_metamodel::{Diagnostic, Limit};
 use hubwright_profiles::mates::Relation;
 
-use super::lower::Lowering;
+use super::lower::{Lowering, is_logical};
 use super::matrices::{from_matrix, matrix, transposed, vector};
 use super::measure::Measure;
 use super::operand::{Cause, Lowered, Number, Operand, Stop};
@@ -225,8 +225,18 @@ impl<'p> Lowering<'p> {
         Ok(Number { real: self.unary(function, x.real)?, measure })
     }
 
-    /// An optional reference counts as a list of none or one.
+    /// An optional reference counts as a list of none or one. Of a condition, the items for which
+    /// it holds are counted.
     fn count(&mut self, list: &Expr) -> Lowered<Operand<'p>> {
+        if is_condition(list) {
+            let mut truths = Vec::new();
+            self.truths(list)?.flattened(&mut truths);
+            let one = |truth: Operand| {
+                Ok(Operand::Number(Number { real: truth.into_truth()?, measure: Measure::BARE }))
+            };
+            let ones = truths.into_iter().map(one).collect::<Lowered<Vec<_>>>()?;
+            return self.sum_by_halves(&ones);
+        }
         let count = match self.operand(list)? {
             Operand::Nothing => 0,
             each @ Operand::Each(_) => self.items(each)?.len(),
@@ -293,4 +303,19 @@ fn wrong_arguments(name: &str) -> Box<Stop> {
     let parameters = SIGNATURES.iter().find(|entry| entry.0 == name).map_or("x", |entry| entry.1);
     Stop::invalid(format!("`{name}` does not take this many arguments"))
         .hint(format!("write `{name}({parameters})`"))
+}
+
+/// Whether it is a comparison, or made of truth values by an operator.
+fn is_condition(expr: &Expr) -> bool {
+    use Operator::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+    match &expr.kind {
+        ExprKind::Binary(binary) => {
+            is_logical(binary.operator)
+                || matches!(
+                    binary.operator,
+                    Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
+                )
+        }
+        kind => matches!(kind, ExprKind::Not(_)),
+    }
 }

@@ -12,17 +12,8 @@ pub(super) const TRUE: Real = Real::Constant(1.0);
 pub(super) const FALSE: Real = Real::Constant(0.0);
 
 impl<'p> Lowering<'p> {
-    /// A chain of `and`, `or` and `implies`, in which a list holds if all its items do.
-    pub(super) fn logic(&mut self, expr: &Expr) -> Lowered<Real> {
-        self.chain(expr, |this, link| this.condition(link).map(Operand::Truth))?.into_truth()
-    }
-
-    /// Joins the truth values that `read` makes of the links of a chain, item by item.
-    fn chain(
-        &mut self,
-        expr: &Expr,
-        read: fn(&mut Self, &Expr) -> Lowered<Operand<'p>>,
-    ) -> Lowered<Operand<'p>> {
+    /// A chain of `and`, `or` and `implies`.
+    pub(super) fn logic(&mut self, expr: &Expr) -> Lowered<Operand<'p>> {
         let mut chain = Vec::new();
         let mut first = expr;
         while let ExprKind::Binary(binary) = &first.kind
@@ -31,7 +22,7 @@ impl<'p> Lowering<'p> {
             chain.push(binary);
             first = &binary.left;
         }
-        let first = read(self, first)?;
+        let first = self.truths(first)?;
         chain.into_iter().rev().try_fold(first, |left, binary| {
             let (deciding, outcome) = match binary.operator {
                 Operator::And => (FALSE, FALSE),
@@ -42,15 +33,19 @@ impl<'p> Lowering<'p> {
             if single == Some(deciding) {
                 return Ok(Operand::Truth(outcome));
             }
-            let right = match read(self, &binary.right) {
-                Err(_)
-                    if single.and_then(|left| self.settled(left)).map(Real::Constant)
-                        == Some(deciding) =>
+            let right = match (self.truths(&binary.right), single) {
+                (Err(_), Some(left))
+                    if self.settled(left).map(Real::Constant) == Some(deciding) =>
                 {
                     return Ok(Operand::Truth(outcome));
                 }
-                right => right?,
+                (right, _) => right?,
             };
+            let are_apart = left.length().zip(right.length()).is_some_and(|(a, b)| a != b);
+            if binary.operator == Operator::And && are_apart {
+                let both = self.fold_truths(Binary::Min, Operand::List(vec![left, right]));
+                return both.map(Operand::Truth);
+            }
             let joined = self.broadcast(left, right, &|this, left, right| {
                 let (left, right) = (left.into_truth()?, right.into_truth()?);
                 let [then, otherwise] =
@@ -61,24 +56,25 @@ impl<'p> Lowering<'p> {
         })
     }
 
-    /// The condition of an `if` that gives a value: one truth value, or one for each item.
-    fn truths(&mut self, expr: &Expr) -> Lowered<Operand<'p>> {
-        let (found, is_negated) = match &expr.kind {
-            ExprKind::Binary(binary) if is_logical(binary.operator) => {
-                return self.chain(expr, Self::truths);
-            }
-            ExprKind::Not(inner) => (self.truths(inner)?, true),
-            _ => (self.value(expr)?, false),
-        };
-        let checked = self.broadcast(found, Operand::Nothing, &|this, single, _| {
-            let truth = single.into_truth()?;
-            Ok(Operand::Truth(if is_negated { this.not(truth) } else { truth }))
-        });
-        self.located(checked, &expr.range)
+    /// `not`, of a truth value or of each in a list.
+    pub(super) fn denial(&mut self, operand: &Expr) -> Lowered<Operand<'p>> {
+        let truths = self.truths(operand)?;
+        self.broadcast(truths, Operand::truth(true), &|this, truth, _| {
+            Ok(Operand::Truth(this.not(truth.into_truth()?)))
+        })
     }
 
     pub(super) fn not(&mut self, truth: Real) -> Real {
         self.terms.binary(Binary::Subtract, TRUE, truth)
+    }
+
+    /// A truth value, or a list of them.
+    pub(super) fn truths(&mut self, expr: &Expr) -> Lowered<Operand<'p>> {
+        let value = self.value(expr)?;
+        if value.rank() > 0 {
+            return Ok(value);
+        }
+        self.located(value.into_truth().map(Operand::Truth), &expr.range)
     }
 
     pub(super) fn conditional(

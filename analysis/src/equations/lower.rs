@@ -144,10 +144,11 @@ impl<'p> Lowering<'p> {
             Value::Text(text) => self.text(text),
             Value::List(items) => Operand::Stored(items.clone()),
             Value::Reference(path) => {
-                let found = self.scope.product().and_then(|product| product.find(path).ok());
-                Operand::of(
-                    found.ok_or_else(|| Stop::invalid(format!("there is no instance `{path}`")))?,
-                )
+                let missing = || Stop::invalid(format!("there is no instance `{path}`"));
+                let found = self.scope.product().ok_or_else(missing)?.find(path);
+                Operand::of(found.map_err(|failure| {
+                    failure.into_iter().flat_map(|why| why.hints).fold(missing(), Stop::hint)
+                })?)
             }
         })
     }
@@ -203,11 +204,9 @@ impl<'p> Lowering<'p> {
             ExprKind::List(items) => self.list(items),
             ExprKind::Call(name, arguments) => self.shared_call(expr, name, arguments),
             ExprKind::Negate(operand) => self.negation(operand),
-            ExprKind::Not(operand) => {
-                self.condition(operand).map(|truth| Operand::Truth(self.not(truth)))
-            }
+            ExprKind::Not(operand) => self.denial(operand),
             ExprKind::If(parts) => self.conditional(parts),
-            ExprKind::Binary(_) => self.logic(expr).map(Operand::Truth),
+            ExprKind::Binary(_) => self.logic(expr),
         };
         self.located(result, &expr.range)
     }

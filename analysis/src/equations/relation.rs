@@ -125,7 +125,21 @@ impl<'p> Lowering<'p> {
         otherwise: Option<&Expr>,
         out: &mut Relations,
     ) -> Lowered<()> {
-        let condition = self.condition(condition)?;
+        let condition = match self.truths(condition)? {
+            Operand::Each(_) => {
+                let refusal = Stop::invalid(
+                    "a condition on each item of a list cannot choose equations",
+                )
+                .hint(
+                    "move the constraint into the items' class, or write `all(...)` or `any(...)`",
+                );
+                return self.located(Err(refusal), &condition.range);
+            }
+            truths => {
+                let all = self.fold_truths(solver::Binary::Min, truths);
+                self.located(all, &condition.range)?
+            }
+        };
         let mut branches = [Vec::new(), Vec::new()];
         for (branch, truth) in [(Some(then), true), (otherwise, false)] {
             let ruled_out = f64::from(!truth);

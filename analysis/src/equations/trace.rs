@@ -117,6 +117,13 @@ impl Index {
 impl<'p> Lowering<'p> {
     /// What a member stands for. If it leads elsewhere, the statement depends on where.
     pub(super) fn enter(&mut self, member: Node<'p>) -> Operand<'p> {
+        if let Some(referrers) = member.referrers() {
+            let mut objects = referrers.into_iter().map(Operand::Node);
+            return match member.kind() {
+                Kind::List => Operand::Each(objects.collect()),
+                _ => objects.next().unwrap_or(Operand::Nothing),
+            };
+        }
         let first = member.item(0).unwrap_or(member);
         if let Some(unknowns) = &mut self.unknowns
             && (first.kind() == Kind::Reference

@@ -69,7 +69,6 @@ impl Family {
     pub fn check(&mut self, prepare: Prepare, report: &mut Report) -> Result<Checked> {
         let network = self.space.network(&self.question.relaxed)?;
         self.refuse_faults()?;
-        self.warn_of_mates(report);
         let solved = self.space.solve(&network, self.legal, None)?;
         let forest = &mut self.space.forest;
         let conflicting =
@@ -91,6 +90,9 @@ impl Family {
             let unmet = forest.without(applies, pass)?;
             let unknown = forest.without(unmet, fail)?;
             passing = forest.without(passing, unmet)?;
+            if unknown != FALSE {
+                self.warn_of_mates(report);
+            }
             if applies != FALSE {
                 requirements.push(Tally {
                     pass: self.count(pass),
@@ -135,6 +137,7 @@ impl Family {
         })
     }
 
+    /// Gives a likely cause, where something is unknown.
     pub(super) fn warn_of_mates(&self, report: &mut Report) {
         if self.space.bench.has_met_mates {
             let warning = Diagnostic::warning(

@@ -206,6 +206,7 @@ impl Family {
                         .at(cause.place.clone())
                         .hint("give the values that it lacks"),
                 );
+                self.warn_of_mates(report);
             }
         }
         Ok(())

@@ -132,7 +132,6 @@ impl Family {
             .map(|(_, code, context)| self.space.probe(*context, code, &mut network))
             .transpose()?;
         self.refuse_faults()?;
-        self.warn_of_mates(report);
         let shape = probe.as_ref().and_then(|probe| probe.1.clone());
         if let Some((_, code, _)) = objective
             .as_ref()

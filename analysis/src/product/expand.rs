@@ -47,7 +47,7 @@ pub(super) struct Expansion<'h> {
     pub(super) defaults: Vec<Vec<Layer<'h>>>,
     /// These wait until every object exists.
     pub(super) references: Vec<(NodeId, Class<'h>, Layer<'h>)>,
-    errors: Report,
+    pub(super) errors: Report,
     pub(super) repeats: Repeats,
 }
 
@@ -332,6 +332,9 @@ impl<'h> Expansion<'h> {
         if let Some(&id) = self.product.objects.get(&part.id()) {
             if namesakes == 1 {
                 self.product.named.entry(Path::default().with(part.name())).or_insert(id);
+            } else {
+                let key = (self.product.node(id).root().id(), part.name().into());
+                self.product.namesakes.entry(key).and_modify(|it| *it = None).or_insert(Some(id));
             }
             return;
         }

@@ -6,6 +6,7 @@
 mod context;
 mod expand;
 mod forecast;
+mod inverse;
 mod layer;
 mod layout;
 mod lengthen;
@@ -36,6 +37,11 @@ pub struct Product {
     root_paths: Vec<Path>,
     /// The roots and the parts that have names of their own.
     named: FxHashMap<Path, NodeId>,
+    /// The parts that share their name with another, by their root and that name. `None` if the
+    /// root has several.
+    namesakes: FxHashMap<(NodeId, Step), Option<NodeId>>,
+    /// For each value of an `@inverse`, the references that may lead to its owner.
+    inverses: FxHashMap<NodeId, Arc<[NodeId]>>,
     /// The first object made from each instance.
     objects: FxHashMap<ElementId, NodeId>,
     fields: Vec<Field>,
@@ -133,6 +139,8 @@ impl Product {
             records: Vec::new(),
             root_paths: Vec::new(),
             named: FxHashMap::default(),
+            namesakes: FxHashMap::default(),
+            inverses: FxHashMap::default(),
             objects: FxHashMap::default(),
             fields: Vec::new(),
             layouts: Vec::new(),
@@ -295,7 +303,11 @@ impl Product {
         let mut names: Vec<_> = self.named.keys().map(Path::to_string).collect();
         names.sort_unstable();
         let qualified = names.iter().filter(|found| found.ends_with(&format!(".{name}")));
-        match qualified.map(String::as_str).collect::<Vec<_>>().join("` or `") {
+        let parts = self.namesakes.iter().filter(|((_, own), _)| Some(own) == first);
+        let parts = parts.filter_map(|(_, id)| Some(self.node((*id)?).named_path().to_string()));
+        let mut choices: Vec<_> = qualified.cloned().chain(parts).collect();
+        choices.sort_unstable();
+        match choices.join("` or `") {
             choices if choices.is_empty() => {
                 Diagnostic::error(format!("there is no instance `{name}`")).suggest(name, &names)
             }

@@ -238,6 +238,10 @@ impl<'p> Node<'p> {
         }
     }
 
+    pub(super) fn has_child(self, id: NodeId) -> bool {
+        self.record().children.contains(&id.0)
+    }
+
     fn last_step(self) -> Option<Step> {
         let parent = self.parent()?;
         Some(match parent.kind() {

@@ -17,6 +17,7 @@ pub(crate) enum Destination<'p> {
 
 impl Product {
     /// Follows the path that `reference` is written as: from `scope`, or else from an instance.
+    /// Of parts with the same name, it means the one in the same top-level instance.
     pub(crate) fn follow(
         &self,
         reference: NodeId,
@@ -42,7 +43,11 @@ impl Product {
             let id = self.named.get(&steps[..length].iter().cloned().collect())?;
             walk(self.node(*id), length)
         });
-        match distant.or(nearby) {
+        let namesake = || {
+            let key = (self.node(reference).root().id(), steps.first()?.clone());
+            walk(self.node((*self.namesakes.get(&key)?)?), 1)
+        };
+        match distant.or_else(namesake).or(nearby) {
             Some(destination) => Ok(destination),
             None => self.find(path).map(|node| Destination::Empty(node.id())),
         }
@@ -52,13 +57,32 @@ impl Product {
 impl<'h> Expansion<'h> {
     pub(super) fn resolve_references(&mut self) {
         let mut open: FxHashSet<_> = self.references.iter().map(|waiting| waiting.0).collect();
-        // A path may lead through another reference, so each round resolves what it can.
+        let inverses = self.inverses();
+        let inverted = || inverses.iter().flat_map(|inverse| &inverse.nodes);
+        open.extend(inverted());
+        let mut failures = self.resolve_rounds(&mut open);
+        self.invert(&inverses);
+        // What still waits may lead through an inverse.
+        if !failures.is_empty() && !inverses.is_empty() {
+            inverted().for_each(|id| _ = open.remove(id));
+            failures = self.resolve_rounds(&mut open);
+            self.invert(&inverses);
+        }
+        let waiting = std::mem::take(&mut self.references);
+        for ((id, _, layer), failure) in waiting.into_iter().zip(failures) {
+            failure.into_iter().for_each(|error| self.refuse(id, &layer, error));
+        }
+    }
+
+    /// A path may lead through another reference, so each round resolves what it can. Returns why
+    /// each of the others still waits.
+    fn resolve_rounds(&mut self, open: &mut FxHashSet<NodeId>) -> Vec<Failure> {
         loop {
             let waiting = std::mem::take(&mut self.references);
             let count = waiting.len();
             let mut failures = Vec::new();
             for (id, class, layer) in waiting {
-                match self.referent(id, class, &layer, &open) {
+                match self.referent(id, class, &layer, open) {
                     Ok(target) => {
                         self.fill(id, Body::Reference(target), Some(layer.element.id()));
                         open.remove(&id);
@@ -70,11 +94,7 @@ impl<'h> Expansion<'h> {
                 }
             }
             if self.references.len() == count {
-                let waiting = std::mem::take(&mut self.references);
-                for ((id, _, layer), failure) in waiting.into_iter().zip(failures) {
-                    failure.into_iter().for_each(|error| self.refuse(id, &layer, error));
-                }
-                return;
+                return failures;
             }
         }
     }

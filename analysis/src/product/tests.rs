@@ -98,3 +98,49 @@ fn structures_without_end_are_errors() {
         assert!(error.contains(expected), "{error}");
     }
 }
+
+const NETWORK: &str = "
+class Unit {
+  @inverse([Bus.from, Bus.to]) ref buses : Bus[1..3]
+  @inverse(Bus.to) ref feed : Fast[0..1]
+  ref source : Unit[0..1] = feed.from
+}
+class Bus { ref from : Unit; ref to : Unit }
+class Fast : Bus
+instance a : Unit; instance b : Unit; instance c : Unit; instance idle : Unit
+instance ab : Fast { from = a; to = b }
+instance cb : Bus { from = c; to = b }
+instance aa : Bus { from = a; to = a }
+";
+
+#[test]
+fn an_inverse_holds_what_refers_to_its_owner() {
+    let product = product(NETWORK).unwrap();
+    let shown = |path| find(&product, path).unwrap().value().to_string();
+    assert_eq!(["a.buses", "b.buses", "idle.buses"].map(shown), ["[ab, aa]", "[ab, cb]", "[]"]);
+    assert_eq!(["b.feed", "b.source", "a.feed", "a.source"].map(shown), ["ab", "a", "?", "?"]);
+
+    let mut report = Report::default();
+    product.check_inverses(&mut report);
+    let [finding] = report.diagnostics() else { panic!("{:?}", report.diagnostics()) };
+    assert_eq!(finding.message, "`idle` has 0 in `buses`, but the class `Unit` needs at least 1");
+}
+
+#[test]
+fn an_inverse_is_bounded_and_cannot_be_given() {
+    for (more, expected) in [
+        (
+            "instance x : Fast { to = b }",
+            "`b` has 2 in `feed`, but the class `Unit` takes at most 1",
+        ),
+        ("instance x : Bus { to = a }; instance y : Bus { from = a }", "`ab`, `aa`, `x`, `y`"),
+        ("instance x : Unit { buses = [ab] }", "`ab` does not refer to `x`"),
+        ("class X { @inverse(Bus.to) n : mm }; instance x : X", "it is no reference"),
+        ("class X { @inverse(Bus.to) ref n : Hole[*] }; instance x : X", "which have no `to`"),
+        ("class X { @inverse(Unit.feed) ref n : Unit[*] }; instance x : X", "no plain `ref`"),
+        ("class X { @inverse ref n : Bus[*] }; instance x : X", "names no reference"),
+    ] {
+        let error = product(&format!("{NETWORK}{more}")).err().unwrap().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}

@@ -18,7 +18,6 @@ use hubwright_metamodel::{
 use hubwright_transformers::{Output, Role, registry};
 pub(crate) use renaming::Renaming;
 
-use crate::checking::faults_of_code;
 use crate::{MANIFEST, Workspace};
 
 impl Workspace {
@@ -184,7 +183,7 @@ impl Workspace {
         ]
         .map(|outcome| outcome.err().into_iter().flatten().collect());
         self.report = report;
-        [faults_of_code(&self.source.hub).flatten().collect(), activity, instances, bindings]
+        [self.faults_of_code(), activity, instances, bindings]
     }
 }
 

@@ -153,7 +153,10 @@ impl Workspace {
         let mut report = Report::default();
         let recalled =
             if program.callers("simulate").is_empty() { self.recall_signals() } else { Ok(()) };
+        // Defaults are read before the first statement, and must not lag behind the bound files.
+        let pulls_first = program.has_computed_default() && !program.callers("pull").is_empty();
         let outcome = recalled
+            .and_then(|()| if pulls_first { self.pull() } else { Ok(()) })
             .and_then(|()| program.execute(self, inputs, &limits, &mut report))
             .and_then(|outcome| self.drain().map(|()| outcome));
         self.salvage();

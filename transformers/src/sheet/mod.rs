@@ -32,7 +32,7 @@ use hubwright_analysis::Product;
 use hubwright_metamodel::{ElementId, File, Hub, Report, Result, Value};
 pub use labelled::Labelled;
 pub use precedents::{Precedent, Precedents};
-pub use table::{Column, NewRow, Row, Table, TableCell};
+pub use table::{Column, NewRow, Row, RowClass, Table, TableCell};
 
 use self::spreadsheet::Spreadsheet;
 use crate::transformer::all;

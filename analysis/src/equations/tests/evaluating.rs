@@ -138,6 +138,36 @@ fn lists_are_joined_and_reversed() {
 }
 
 #[test]
+fn conditions_on_lists_hold_item_by_item() {
+    assert_values(&[
+        ("not Layer.metal == steel", "[false, true]"),
+        ("any(Layer.metal == copper and Layer.thickness < 1 [mm])", "true"),
+        ("any(Layer.metal == steel and Layer.thickness < 1 [mm])", "false"),
+        ("all(Layer.metal == steel or Layer.thickness < 1 [mm])", "true"),
+        ("Layer.metal == steel implies n > 3", "[false, true]"),
+        ("[1, 2, 3] > 0 and Layer.thickness > 0", "true"),
+        ("[count(Layer.metal == steel), count(not 1..5 > 3), count([true, false])]", "[1, 3, 2]"),
+    ]);
+}
+
+#[test]
+fn conditions_on_lists_are_solved_item_by_item() {
+    let solved = super::object(
+        "scale : Real; loads : N[3] = scale * [2 [N], -5 [N], 4 [N]]; @guess(1) factor : Real
+         pulling : N = sum(if loads > 0 then loads else 0); pushing : Integer = count(loads < 0)
+         constraint scale == 3 * factor and factor == 0.5",
+    );
+    assert_eq!([solved.shown("a.pulling"), solved.shown("a.pushing")], ["9 N", "1"]);
+
+    let refusal = super::try_model(
+        "class Pin { hot : Boolean; size : mm }
+         class Rack { pins : Pin[2]; constraint pins.hot implies pins.size == 3 [mm] }
+         instance rack : Rack { pins[0].hot = true; pins[1].hot = false }",
+    );
+    assert_says(&refusal.err().unwrap().to_string(), &["a condition on each item"]);
+}
+
+#[test]
 fn an_unknown_leaf_can_be_told_from_a_mistake() {
     let unknown = evaluated("2 * stack.total").unwrap_err();
     assert!(unknown.unknown.is_some());

@@ -134,3 +134,38 @@ fn a_candidate_is_solved_with_what_its_owner_tells_it() {
     assert_eq!(exclusion.when.as_deref(), Some("force == 300 [N]"));
     assert_eq!(exclusion.causes.iter().map(|it| it.name()).collect::<Vec<_>>(), ["`valve.short`"]);
 }
+
+#[test]
+fn an_inverse_follows_the_picks() {
+    // Both lamps would take the cheap socket, which has room for 100 W.
+    let text = "
+        class Socket { price : Real; @inverse(Lamp.socket) ref lamps : Lamp[*] }
+        class Lamp { power : W; @select ref socket : Socket; cost : Real = socket.price * power / 1 [W] }
+        class Room {
+          big : Lamp { power = 80 }; small : Lamp { power = 40 }
+          require fused : sum(cheap.lamps.power) <= 100 [W]
+        }
+        instance cheap : Socket { price = 1 }; instance dear : Socket { price = 3 }
+        instance room : Room";
+    let selection = least(text, "room.big.cost + room.small.cost");
+    assert_eq!(words(&selection.rows[0].picks), "cheap dear");
+    assert_eq!(selection.rows[0].objective, 200.0.into());
+}
+
+#[test]
+fn mates_are_warned_of_only_where_something_is_unknown() {
+    let warnings = |requirement: &str| {
+        let text = format!(
+            "class Pin {{ length : mm }}; instance short : Pin {{ length = 5 }}
+             class Joint {{
+               @select ref pin : Pin; a : Sphere {{ radius = 1 }}; b : Sphere {{ radius = 1 }}
+               constraint fix(a); constraint coincident(a, b); require {requirement}
+             }}
+             instance joint : Joint"
+        );
+        let mut report = Report::default();
+        family(&text, &selecting()).unwrap().select(None, 1, &mut report).unwrap();
+        report.diagnostics().iter().filter(|it| it.message.starts_with("mates are not")).count()
+    };
+    assert_eq!((warnings("pin.length > 0"), warnings("b.position[0] < pin.length")), (0, 1));
+}

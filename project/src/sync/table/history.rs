@@ -14,15 +14,20 @@ pub(super) struct History(Vec<Vec<ValueRecord>>);
 
 impl History {
     pub(super) fn of(bound: &Bound, table: &Table, lock: &Lock) -> Self {
-        let mut rows = BTreeMap::<_, Vec<_>>::new();
-        for ending in table.columns.iter().map(|column| format!(".{}", column.path())) {
+        let mut rows = BTreeMap::new();
+        for (index, column) in table.columns.iter().enumerate() {
+            let ending = format!(".{}", column.path());
             for (key, record) in lock.values.iter().filter(|(_, it)| it.at.contains(&bound.label)) {
                 if let Some(row) = key.strip_suffix(&ending) {
-                    rows.entry(row).or_default().push(record.clone());
+                    let cells = rows.entry(row).or_insert_with(|| vec![None; table.columns.len()]);
+                    cells[index] = Some(record.clone());
                 }
             }
         }
-        Self(rows.into_values().filter(|row| row.len() == table.columns.len()).collect())
+        // In a table of several classes, a row has records only for the columns of its own.
+        let record =
+            |cell: Option<_>| cell.or_else(|| table.has_classes().then(ValueRecord::default));
+        Self(rows.into_values().filter_map(|row| row.into_iter().map(record).collect()).collect())
     }
 
     /// The row that one with a new key was renamed or copied from: it has that row's computed

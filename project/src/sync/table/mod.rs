@@ -10,7 +10,7 @@ use std::sync::Arc;
 use hubwright_metamodel::uml::{Class, Held, Holder, Instance, Type};
 use hubwright_metamodel::{Diagnostic, Element, ElementId, Hub, Path, Place, Result, Value};
 use hubwright_profiles::binding::{self, TableBinding};
-use hubwright_transformers::sheet::Table;
+use hubwright_transformers::sheet::{self, Table};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::history::History;
@@ -46,6 +46,7 @@ pub(super) struct Row {
     record: String,
     /// In the hub of the pull, and if it is declared in the source's too.
     instance: ElementId,
+    class: ElementId,
     state: RowState,
 }
 
@@ -87,6 +88,16 @@ impl Workspace {
             self.tie_cells(bound, &table, hub, &mut keys, pulled)?;
         }
         Ok(())
+    }
+
+    /// The source with an instance for each row, unless a table cannot be read.
+    pub(crate) fn hub_with_rows(&mut self) -> Option<Hub> {
+        let mut hub = (*self.source.hub).clone();
+        // What the tables have to say is for a pull to tell.
+        let report = std::mem::take(&mut self.report);
+        let read = self.read_tables(&mut hub, &mut Pulled::default());
+        self.report = report;
+        read.ok().map(|()| hub)
     }
 
     /// Brings the source's instances in step with the rows, and records the rows in the lock.
@@ -140,7 +151,7 @@ impl Workspace {
         else {
             return Ok(());
         };
-        let class = hub.element(row.table.class).name();
+        let class = hub.element(row.class).name();
         Err(Diagnostic::error(format!(
             "`{}` is a row of a table that cannot take `{}`",
             row.key, target.path
@@ -160,10 +171,10 @@ impl Workspace {
             Some((1, Some(Type::Class(class)))) => Some(class),
             Some(_) => None,
         };
-        let class = class.filter(|class| !class.is_abstract()).ok_or_else(|| {
-            Diagnostic::error("a table's rows need a class that is not abstract")
+        let class = class.ok_or_else(|| {
+            Diagnostic::error("a table's rows need a class")
                 .at(binding.place.clone())
-                .hint("put `@excelTable` on such a class, or on a list of its instances")
+                .hint("put `@excelTable` on a class, or on a list of its instances")
         })?;
         let file = self
             .files
@@ -184,14 +195,23 @@ impl Workspace {
 
     fn open_table(&mut self, bound: &Bound, pulled: &mut Pulled) -> Result<Table> {
         let TableBinding { sheet, key, place, .. } = &bound.binding;
-        let class = self.source.hub.element(bound.class).view().expect("it was found as a class");
+        let class: Class =
+            self.source.hub.element(bound.class).view().expect("it was found as a class");
         let file = pulled.drafts.open(&bound.file, &mut self.files);
         let table = file.and_then(|file| {
             let table =
                 Table::read(&file, sheet.as_deref(), key.as_deref(), class, &mut self.report);
             table.map_err(|failure| failure.or_at(file.place()))
         });
-        table.map_err(|failure| failure.map(|error| error.see(place.clone(), "bound here")))
+        let table =
+            table.map_err(|failure| failure.map(|error| error.see(place.clone(), "bound here")))?;
+        if class.is_abstract() && !table.has_classes() {
+            return Err(Diagnostic::error("a table's rows need a class that is not abstract")
+                .at(place.clone())
+                .hint(format!("add a column `(class)` that names a subclass of `{}`", class.name()))
+                .into());
+        }
+        Ok(table)
     }
 
     fn tie_cells(
@@ -211,20 +231,25 @@ impl Workspace {
         {
             let cells = table.columns.iter().zip(&line.cells);
             let holders = cells.clone().map(|(column, cell)| {
-                let holder = hub.ensure_holder(row.instance, column.path());
-                holder.map_err(|failure| failure.or_at(cell.found.place.clone()))
+                match hub.ensure_holder(row.instance, column.path()) {
+                    // The column is for the rows of another class.
+                    Err(_) if table.has_classes() && is_blank(&cell.found.value) => Ok(None),
+                    holder => holder.map(Some).map_err(|it| it.or_at(cell.found.place.clone())),
+                }
             });
             let holders: Vec<_> = holders.collect::<Result<_>>()?;
             let origin = if self.lock.rows.contains_key(&row.record) {
                 None
             } else {
                 let typed = holders.iter().zip(&line.cells).map(|(&holder, cell)| {
-                    hub.holder(holder).accept_typed(&cell.found.value).unwrap_or_default()
+                    let typed = holder.map(|it| hub.holder(it).accept_typed(&cell.found.value));
+                    typed.and_then(Result::ok).unwrap_or_default()
                 });
                 history.origin(&typed.collect::<Vec<_>>())
             };
             for (index, (column, cell)) in cells.enumerate() {
-                let (holder, origin) = (hub.holder(holders[index]), origin.map(|it| &it[index]));
+                let Some(holder) = holders[index] else { continue };
+                let (holder, origin) = (hub.holder(holder), origin.map(|it| &it[index]));
                 let inherited = origin.filter(|record| is_blank(&record.given));
                 let inherited = inherited.map_or(Value::Unknown, |record| record.filled.clone());
                 let site = Site {
@@ -273,7 +298,8 @@ impl Workspace {
             let error = Diagnostic::error(message).at(place).see(rival.place(), "declared here");
             return Err(error.hint("give the row another key").into());
         }
-        let instance = row.table.add_instance(Arc::make_mut(&mut self.source.hub), &row.key);
+        let hub = Arc::make_mut(&mut self.source.hub);
+        let instance = row.table.add_instance(hub, &row.key, row.class);
         let ties = pulled.ties.iter().filter(|tie| tie.target.anchor == row.instance);
         let is_typed = |tie: &&Tie| {
             !is_blank(&tie.given) && tie.sites.iter().all(|site| !site.is_calculated())
@@ -346,9 +372,13 @@ impl Bound {
         })
     }
 
-    fn add_instance(&self, hub: &mut Hub, name: &str) -> ElementId {
+    fn class_of(&self, row: &sheet::Row) -> ElementId {
+        row.class.as_ref().map_or(self.class, |class| class.id)
+    }
+
+    fn add_instance(&self, hub: &mut Hub, name: &str, class: ElementId) -> ElementId {
         let package = hub.element(self.element).package().map_or(self.element, Element::id);
-        hub.add_instance(package, name, self.class)
+        hub.add_instance(package, name, class)
     }
 
     fn write_list(&self, hub: &mut Hub, instances: &[ElementId]) {

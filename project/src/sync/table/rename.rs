@@ -21,6 +21,7 @@ impl Workspace {
                 let table = table?;
                 rename_columns(&bound, &table, renaming)?;
                 rename_row(&bound, &table, renaming)?;
+                rename_class(&bound, &table, renaming)?;
             }
         }
         Ok(())
@@ -49,6 +50,18 @@ fn rename_columns(bound: &Bound, table: &Table, renaming: &mut Renaming) -> Resu
                     renaming.patch(&bound.file, &cell.address, new, direction)?;
                 }
             }
+        }
+    }
+    Ok(())
+}
+
+fn rename_class(bound: &Bound, table: &Table, renaming: &mut Renaming) -> Result<()> {
+    for class in table.rows.iter().filter_map(|row| row.class.as_ref()) {
+        if let (true, Place::Address { address, .. }) =
+            (class.id == renaming.element.id(), &class.place)
+        {
+            let name = Value::Text(renaming.new_name.clone());
+            renaming.patch(&bound.file, address, name, bound.binding.direction)?;
         }
     }
     Ok(())

@@ -8,7 +8,7 @@ use hubwright_metamodel::{
 };
 use hubwright_profiles::binding::Direction;
 use hubwright_transformers::sheet::{self, NewRow, Table};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Bound, Row, RowState, SOURCE};
 use crate::sync::Pulled;
@@ -26,7 +26,7 @@ struct Settling<'a> {
     is_known: bool,
     /// Whether the source declared every row at the last sync.
     is_mirrored: bool,
-    appended: Vec<String>,
+    appended: Vec<NewRow>,
     removed: Vec<String>,
 }
 
@@ -65,13 +65,9 @@ impl Workspace {
             table = self.open_table(bound, pulled)?;
         }
         if !appended.is_empty() {
-            let blank = |key: &String| NewRow {
-                key: key.clone(),
-                values: vec![Value::Unknown; table.columns.len()],
-            };
-            let rows: Vec<_> = appended.iter().map(blank).collect();
-            pulled.drafts.replace(&bound.file, table.append(&rows, &pinned, &mut self.report)?);
+            pulled.drafts.replace(&bound.file, table.append(&appended, &pinned, &mut self.report)?);
         }
+        let appended = appended.into_iter().map(|row| row.key).collect();
         for (names, is_added) in [(removed, false), (appended, true)] {
             let written = |name| Event::RowWritten { name, file: bound.file.clone(), is_added };
             pulled.row_writes.extend(names.into_iter().map(written));
@@ -83,7 +79,8 @@ impl Workspace {
 impl Settling<'_> {
     fn settle(&mut self, hub: &mut Hub) -> Result<()> {
         let source = &self.workspace.source.hub;
-        let in_table: FxHashSet<_> = self.table.rows.iter().map(|row| &*row.key).collect();
+        let in_table: FxHashMap<_, _> =
+            self.table.rows.iter().map(|row| (&*row.key, row)).collect();
         let mut declared = FxHashMap::default();
         let mut items = Vec::new();
         for instance in self.bound.declared(source)? {
@@ -92,7 +89,8 @@ impl Settling<'_> {
                 let error = Diagnostic::error(format!("two instances have the key `{key}`"));
                 return Err(error.at(instance.place()).see(first.place(), "the first").into());
             }
-            let state = if in_table.contains(&*key) {
+            let state = if let Some(row) = in_table.get(&*key) {
+                check_class(row, instance)?;
                 RowState::Both
             } else {
                 self.missing_from_table(&key, instance, hub)?
@@ -103,17 +101,19 @@ impl Settling<'_> {
             } else {
                 items.push(instance.id());
             }
-            self.add_row(key, instance.id(), state);
+            let class = instance.class().map_or(self.bound.class, |class| class.id());
+            self.add_row(key, (instance.id(), class), state);
         }
         for row in self.table.rows.iter().filter(|row| !declared.contains_key(&row.key)) {
             if let Some(state) = self.missing_from_source(row) {
-                let instance = self.bound.add_instance(hub, &row.key);
+                let class = self.bound.class_of(row);
+                let instance = self.bound.add_instance(hub, &row.key, class);
                 hub.set_place(instance, row.place.clone());
                 items.push(instance);
-                self.add_row(row.key.clone(), instance, state);
+                self.add_row(row.key.clone(), (instance, class), state);
             }
         }
-        self.note_vanished(hub, |key| in_table.contains(key) || declared.contains_key(key));
+        self.note_vanished(hub, |key| in_table.contains_key(key) || declared.contains_key(key));
         self.bound.write_list(hub, &items);
         Ok(())
     }
@@ -173,7 +173,11 @@ impl Settling<'_> {
         if direction == Direction::In {
             return Ok(RowState::SourceOnly);
         }
-        self.appended.push(key.into());
+        self.appended.push(NewRow {
+            key: key.into(),
+            class: instance.class().map_or("", |class| class.name()).into(),
+            values: vec![Value::Unknown; self.table.columns.len()],
+        });
         Ok(RowState::Append)
     }
 
@@ -241,7 +245,7 @@ impl Settling<'_> {
     /// A cell of the row that someone has typed into since the last sync.
     fn edited_cell(&self, row: &sheet::Row) -> Option<Place> {
         let mut hub = (*self.workspace.source.hub).clone();
-        let instance = self.bound.add_instance(&mut hub, &row.key);
+        let instance = self.bound.add_instance(&mut hub, &row.key, self.bound.class_of(row));
         let mut is_as_left = |column: &sheet::Column, found: &Value| {
             let name = self.bound.path_of(&row.key).join(column.path()).to_string();
             let record = self.workspace.lock.values.get(&name)?;
@@ -288,9 +292,16 @@ impl Settling<'_> {
         self.pulled.events.push(Event::RowChanged { name: key.into(), file, is_added });
     }
 
-    fn add_row(&mut self, key: String, instance: ElementId, state: RowState) {
+    fn add_row(&mut self, key: String, (instance, class): (ElementId, ElementId), state: RowState) {
         let record = self.bound.record_of(&key, &self.workspace.source.hub);
-        self.pulled.rows.push(Row { table: self.bound.clone(), key, record, instance, state });
+        self.pulled.rows.push(Row {
+            table: self.bound.clone(),
+            key,
+            record,
+            instance,
+            class,
+            state,
+        });
     }
 }
 
@@ -315,6 +326,19 @@ fn stated_values<'h>(instance: Instance<'h>, prefix: &Path) -> Vec<(Path, Holder
         }
     }
     stated
+}
+
+fn check_class(row: &sheet::Row, instance: Instance) -> Result<()> {
+    let Some((named, own)) = row.class.as_ref().zip(instance.class()) else { return Ok(()) };
+    if named.id == own.id() {
+        return Ok(());
+    }
+    let message = format!("the model declares `{}` with the class `{}`", row.key, own.name());
+    Err(Diagnostic::error(message)
+        .at(named.place.clone())
+        .see(instance.place(), "declared here")
+        .hint("change the class on both sides")
+        .into())
 }
 
 fn check_unused(key: &str, instance: Instance, bound: &Bound) -> Result<()> {

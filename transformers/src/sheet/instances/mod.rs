@@ -13,6 +13,7 @@ mod write;
 
 pub(super) use read::read;
 pub(super) use revise::changes;
+pub(super) use sheets::class_named;
 pub(super) use write::{write_delimited, write_workbook};
 
 /// In the cell of a list item or a part that this row's instance does not have.

@@ -129,7 +129,7 @@ fn recorded_class<'r>(book: &Book, range: Range, record: &'r Record) -> Option<&
 }
 
 /// The class that a name means, be it qualified, exact, or in another case or the plural.
-pub(super) fn class_named<'h>(name: &str, classes: &[Class<'h>]) -> Option<Class<'h>> {
+pub(in crate::sheet) fn class_named<'h>(name: &str, classes: &[Class<'h>]) -> Option<Class<'h>> {
     let find = |is_meant: &dyn Fn(Class) -> bool| classes.iter().copied().find(|&it| is_meant(it));
     let last = loose(name.rsplit('.').next().unwrap_or_default());
     find(&|class| class.name() == name)

@@ -9,16 +9,17 @@ pub(super) mod units;
 
 use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{
-    Diagnostic, File, Path, Place, Report, Result, Severity, Step, Unit, Value,
+    Diagnostic, ElementId, File, Path, Place, Report, Result, Severity, Step, Unit, Value,
 };
 use rustc_hash::FxHashMap;
 
 use self::columns::{Columns, is_heading, looks_misspelt};
-use self::heading::{Classes, loose};
+use self::heading::{Classes, Heading, loose};
 use self::layout::Layout;
 use self::member::Member;
 use self::units::split_unit;
 use super::book::{Book, Range, split_sheet};
+use super::instances::class_named;
 use super::position::{Area, Position};
 use super::spreadsheet::Spreadsheet;
 use crate::Found;
@@ -35,6 +36,8 @@ pub struct Table {
     spreadsheet: Spreadsheet,
     layout: Layout,
     key_column: u32,
+    /// The column that says which subclass each row is of.
+    class_column: Option<u32>,
     /// The range that the table was given as, which does not move with its rows.
     fixed_area: Option<Area>,
 }
@@ -55,7 +58,18 @@ pub struct Row {
     pub place: Place,
     /// One for each of the table's columns.
     pub cells: Vec<TableCell>,
+    /// The class that it names in a column `(class)`.
+    pub class: Option<RowClass>,
     index: u32,
+}
+
+/// The class of one [`Row`].
+#[derive(Clone, Debug)]
+pub struct RowClass {
+    /// The table's class, or one that inherits from it.
+    pub id: ElementId,
+    /// The cell that names it.
+    pub place: Place,
 }
 
 /// A cell of a [`Table`].
@@ -72,6 +86,8 @@ pub struct TableCell {
 pub struct NewRow {
     /// What the key's cell is to show.
     pub key: String,
+    /// The name of its class, for a table that has a column of those.
+    pub class: String,
     /// One for each of the table's columns; unknown for a blank.
     pub values: Vec<Value>,
 }
@@ -101,13 +117,23 @@ impl Table {
             spare.unwrap_or(layout.area.last.row)
         });
         let key_column = key_column(book, &layout, key)?;
-        let found = Columns::of(book, (&layout, range.area), (&classes, &[class]), report)?;
+        let class_column = class_column(&layout, &classes, class).filter(|&it| it != key_column);
+        let kinds = if class_column.is_some() { classes.kinds(class) } else { vec![class] };
+        let mut found = Columns::of(book, (&layout, range.area), (&classes, &kinds), report)?;
+        found.classes.retain(|(column, _)| Some(*column) != class_column);
         report_unread(book, &layout, &found, key_column, report);
         warn_of_row_beyond(book, range, key_column, report);
         let columns = found.members.into_iter().map(|(index, member)| Column { index, member });
         let columns = columns.collect();
-        let table = Self { columns, rows: Vec::new(), spreadsheet, layout, key_column, fixed_area };
-        Ok(Self { rows: table.read_rows(report)?, ..table })
+        let rows = Vec::new();
+        let table =
+            Self { columns, rows, spreadsheet, layout, key_column, class_column, fixed_area };
+        Ok(Self { rows: table.read_rows(&kinds, report)?, ..table })
+    }
+
+    /// Whether a column gives each row its class, so that not every row need have every column.
+    pub fn has_classes(&self) -> bool {
+        self.class_column.is_some()
     }
 
     /// The path of the property that the keys are values of, if their column is one.
@@ -119,7 +145,9 @@ impl Table {
     pub fn unread_cell(&self, row: &Row) -> Option<Place> {
         let book = &self.spreadsheet.book;
         let is_unread = |at: &Position| {
-            at.column != self.key_column && self.columns.iter().all(|it| it.index != at.column)
+            at.column != self.key_column
+                && Some(at.column) != self.class_column
+                && self.columns.iter().all(|it| it.index != at.column)
         };
         self.layout
             .typed(book, row.index)
@@ -137,7 +165,7 @@ impl Table {
         (book.address(self.layout.sheet, position), name + unit)
     }
 
-    fn read_rows(&self, report: &mut Report) -> Result<Vec<Row>> {
+    fn read_rows(&self, kinds: &[Class], report: &mut Report) -> Result<Vec<Row>> {
         let (book, sheet) = (&self.spreadsheet.book, self.layout.sheet);
         let mut places = FxHashMap::default();
         let rows = self.layout.rows.iter().map(|&index| {
@@ -153,9 +181,30 @@ impl Table {
                 return Err(error.see(first, "the first").hint("give each row its own").into());
             }
             let cells = all(self.columns.iter().map(|column| column.cell(book, sheet, index)))?;
-            Ok(Some(Row { key, place, cells, index }))
+            Ok(Some(Row { key, place, cells, class: self.class_of(index, kinds)?, index }))
         });
         Ok(all(rows)?.into_iter().flatten().collect())
+    }
+
+    /// `kinds` are the table's class, and then its subclasses.
+    fn class_of(&self, row: u32, kinds: &[Class]) -> Result<Option<RowClass>> {
+        let Some(column) = self.class_column else { return Ok(None) };
+        let (book, sheet) = (&self.spreadsheet.book, self.layout.sheet);
+        let position = Position::new(row, column);
+        let (name, place) = (book.label((sheet, position))?, book.place(sheet, position));
+        let concrete: Vec<_> = kinds.iter().copied().filter(|it| !it.is_abstract()).collect();
+        let general = kinds[0].name();
+        let message = match class_named(&name, &concrete) {
+            _ if name.is_empty() && !kinds[0].is_abstract() => return Ok(None),
+            _ if name.is_empty() => {
+                format!("this row needs a class, since `{general}` is abstract")
+            }
+            Some(class) => return Ok(Some(RowClass { id: class.id(), place })),
+            None => format!("`{name}` is not a kind of `{general}` that can have instances"),
+        };
+        let names: Vec<_> = concrete.iter().map(|it| it.name()).collect();
+        let hint = format!("write one of `{}`", names.join("`, `"));
+        Err(Diagnostic::error(message).at(place).hint(hint).into())
     }
 }
 
@@ -215,6 +264,14 @@ fn key_column(book: &Book, layout: &Layout, key: Option<&str>) -> Result<u32> {
             .suggest(wanted, layout.labels.values())
             .into()
     })
+}
+
+/// Without subclasses, a column `Class` is the user's own business.
+fn class_column<'h>(layout: &Layout, classes: &Classes<'h>, class: Class<'h>) -> Option<u32> {
+    let is_own = |label: &str| matches!(classes.heading(label, &[class]), Ok(Heading::Class(path)) if path.steps().is_empty());
+    let mut columns = layout.labels.iter().filter(|(column, _)| layout.area.has_column(**column));
+    let found = columns.find(|(_, label)| is_own(label)).map(|(&column, _)| column);
+    found.filter(|_| classes.kinds(class).len() > 1)
 }
 
 fn no_header(book: &Book, range: Range, class: Class) -> Diagnostic {

@@ -97,7 +97,8 @@ impl Table {
         let values = self.columns.iter().zip(&row.values);
         let values = values.map(|(column, value)| Ok((column.index, column.for_cell(value)?)));
         let key = Ok::<_, Failure>((self.key_column, Value::from(&*row.key)));
-        for entry in values.chain([key]) {
+        let class = self.class_column.map(|column| Ok((column, Value::from(&*row.class))));
+        for entry in values.chain([key]).chain(class) {
             let (column, value) = entry?;
             let cell = Cell { shown: self.sheet().cell(model(column)).shown, ..Cell::EMPTY };
             edit.filled.insert(Position::new(index, column), cell.content_for(&value)?);

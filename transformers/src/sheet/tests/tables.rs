@@ -37,7 +37,11 @@ fn rows(table: &Table) -> Vec<String> {
 }
 
 fn append(file: &File, key: &str, pinned: &[&str]) -> Result<File> {
-    let row = NewRow { key: key.into(), values: vec![2.0.into(), quantity("0.0125 kg")] };
+    let row = NewRow {
+        key: key.into(),
+        class: "Part".into(),
+        values: vec![2.0.into(), quantity("0.0125 kg")],
+    };
     Ok(File::new(file.name.clone(), read(file).append(&[row], pinned, &mut Report::default())?))
 }
 
@@ -112,7 +116,11 @@ fn a_new_row_takes_formulas_and_joins_the_total() {
         book.define_name("margin", "=Data!$D$7").unwrap();
     });
     let table = read_at(&file, Some("Data"), &mut Report::default()).unwrap();
-    let row = [NewRow { key: "pin".into(), values: vec![2.0.into(), quantity("0.0125 kg")] }];
+    let row = [NewRow {
+        key: "pin".into(),
+        class: "Part".into(),
+        values: vec![2.0.into(), quantity("0.0125 kg")],
+    }];
     let grown = File::new(
         "book.xlsx",
         table.append(&row, &["margin", "Data!A1"], &mut Report::default()).unwrap(),
