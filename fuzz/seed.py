@@ -2,8 +2,8 @@
 
 Usage: python3 fuzz/seed.py [PROGRAM]
 
-The inputs are the project's fixtures and examples, the texts in its tests and docs, and what
-PROGRAM (by default target/debug/hubwright) writes from them. src/bundle.rs describes their form.
+The inputs are the project's fixtures and examples, the texts in its tests and docs, fuzz/seeds, and
+what PROGRAM (by default target/debug/hubwright) writes from them. src/bundle.rs gives their form.
 """
 
 import hashlib
@@ -29,10 +29,11 @@ TARGETS = {
     "lock": ("lock", "project/src/sync"),
     "matlab": ("m", "transformers/src/matlab"),
     "notation": ("hub", "metamodel/src/notation metamodel/src/expr analysis/src/equations"),
+    "requests": ("txt fcstd", "project/src transformers/src/cad_text transformers/src/scripts"),
     "scenes": ("wrl wrz stl", "transformers/src/vrml transformers/src/stl"),
     "simulink": ("mdl slx", "transformers/src/simulink"),
     "step": ("stp exp", "transformers/src/step transformers/src/express"),
-    "workbook": ("xlsx", "transformers/src/sheet"),
+    "workbook": ("xlsx ods", "transformers/src/sheet"),
     "xmi": ("uml xmi mdzip", "metamodel/src/xmi"),
 }
 
@@ -51,6 +52,7 @@ SIGNS = [
     (r"END_APM", "aps", ("", "")),
     (r"xmlns:xmi", "xmi", ("", "")),
     (r"^Model \{", "mdl", ("", "")),
+    (r'"[\w@]+" ?= ?[\d"]|\(mm\)\t', "txt", ("", "")),
     (r"^solid ", "stl", ("", "")),
     (r"\b(class|instance|activity|profile|enum) \S+.*\{", "hub", ("", "")),
     (r"\A[\w.()]+ = .*;", "m", ("", "")),
@@ -137,6 +139,31 @@ def synced(program: Path) -> Iterator[Bundle]:
         yield [(file, (folder / file).read_bytes()) for file in [*PROJECT, "hubwright.lock"]]
 
 
+def asked(program: Path) -> Iterator[Bundle]:
+    """The bundles of fuzz/seeds, once for each request. Lines `$ COMMAND` fill the empty files."""
+    for seed in sorted((ROOT / "fuzz" / "seeds").iterdir()):
+        for text in seed.read_text(encoding="utf-8").split("\n----\n"):
+            commands, *pieces = re.split(r"(?:\A|\n)@@ ", text)
+            files = dict(piece.partition("\n")[::2] for piece in pieces)
+            requests = files.pop("requests", "").splitlines()
+            bundle = made_by(program, commands.splitlines(), files)
+            yield from ([("requests", line.encode()), *bundle] for line in requests)
+            yield from [] if requests else [bundle]
+
+
+def made_by(program: Path, commands: list[str], files: dict[str, str]) -> Bundle:
+    if not commands:
+        return [(file, text.encode()) for file, text in files.items()]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for file in filter(files.get, files):
+            (folder / file).write_text(files[file] + "\n", encoding="utf-8")
+        for command in commands:
+            arguments = command.removeprefix("$ ").split()
+            subprocess.run([program, *arguments], cwd=folder, capture_output=True, check=True)
+        return [(file, (folder / file).read_bytes()) for file in files]
+
+
 def unpacked(name: str, content: bytes) -> Bundle:
     if not content.startswith(b"PK"):
         return [(name, content)]
@@ -146,7 +173,7 @@ def unpacked(name: str, content: bytes) -> Bundle:
 
 
 def keep(bundle: Bundle) -> None:
-    extension = bundle[-1][0].rpartition(".")[2]
+    extension = "txt" if bundle[0][0] == "requests" else bundle[-1][0].rpartition(".")[2]
     pieces = [piece for file in bundle for piece in unpacked(*file)]
     data = b"\n".join(b"@@ %s\n%s" % (name.encode(), content) for name, content in pieces)
     for target, (extensions, _) in TARGETS.items():
@@ -180,7 +207,7 @@ def main() -> None:
         extensions = outputs.get(bundle[-1][0].rpartition(".")[2])
         for made in converted(program, bundle, extensions) if extensions else []:
             keep(made)
-    for bundle in [*texts(tracked), *synced(program)]:
+    for bundle in [*texts(tracked), *synced(program), *asked(program)]:
         keep(bundle)
     for target in TARGETS:
         print(f"{target}: {len(list((CORPUS / target).iterdir()))} inputs")

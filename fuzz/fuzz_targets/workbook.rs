@@ -5,5 +5,5 @@
 use hubwright_fuzz::{collect, formats};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    collect(input, || formats(input, &["xlsx", "hub"]));
+    collect(input, || formats(input, &["xlsx", "ods", "xls", "hub"]));
 });

@@ -30,11 +30,16 @@ pub(crate) fn patch_then_get(file: &File, choice: Choice) {
     // STEP lists whole instances, and addresses their parameters.
     let address =
         if entry.starts_with('#') { format!("{entry}[{}]", choice.0 % 3) } else { entry.clone() };
-    let Ok(found) = format.get(file, &[&address], report) else { return };
+    patch_at(file, &address);
+}
+
+pub(crate) fn patch_at(file: &File, address: &str) {
+    let (format, report) = (format(file), &mut Report::default());
+    let Ok(found) = format.get(file, &[address], report) else { return };
     let value = changed(&found[0].value);
-    let Ok(bytes) = format.patch(file, &[(&address, value.clone())], report) else { return };
+    let Ok(bytes) = format.patch(file, &[(address, value.clone())], report) else { return };
     let found = format
-        .get(&File::new(file.name.clone(), bytes), &[&address], report)
+        .get(&File::new(file.name.clone(), bytes), &[address], report)
         .unwrap_or_else(|failure| panic!("a patch of `{address}` broke the file: {failure}"));
     let found = &found[0].value;
     assert!(found.same_as(&value), "`{address}` was set to {value}, and is {found}");

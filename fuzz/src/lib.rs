@@ -8,12 +8,14 @@ mod code;
 mod findings;
 mod project;
 mod reading;
+mod requests;
 
 use hubwright_metamodel::File;
 
 pub use code::code;
 pub use findings::collect;
 pub use project::project;
+pub use requests::requests;
 
 /// Reads, writes and changes the files of a bundle, which must all have one of `extensions`.
 pub fn formats(input: &[u8], extensions: &[&str]) {

@@ -2,7 +2,7 @@
 
 use hubwright_analysis::{Product, check, diff, equations};
 use hubwright_metamodel::{File, Report, Result};
-use hubwright_transformers::{Output, Reader, Transformer, registry};
+use hubwright_transformers::{Output, Reader, Transformer, freecad, registry};
 
 use crate::Choice;
 
@@ -16,6 +16,7 @@ pub(crate) fn inspect(mut files: &[File], subject: &File) {
     let mut reader = Reader::new(&mut files, &mut report);
     match format(subject).info(subject, &mut reader) {
         Ok(_) => {
+            _ = freecad::linked_files(subject);
             _ = format(subject).stated_measures(subject, &mut reader);
             if let Ok(Some(scene)) = format(subject).scene(subject, &mut reader) {
                 scene.measure(&mut report);

@@ -50,8 +50,12 @@ limits! {
     Values "values" = 50 * MILLION, at most 4 * BILLION;
     /// The terms of all equations, at 16 bytes each.
     Terms "terms" = 200 * MILLION, at most 2 * BILLION;
-    /// The items of a range `a..b` in an equation.
-    RangeItems "range-items" = MILLION, at most BILLION;
+    /// The items of one list that an equation or an activity makes, with those of the lists in it.
+    ListItems "list-items" = MILLION, at most BILLION;
+    /// The texts that equations join, and one that an activity or a template makes.
+    TextBytes "text-bytes" = 100 * MILLION, at most 2 * BILLION;
+    /// The rounds of a template's loops, its includes and the calls of its components.
+    TemplateSteps "template-steps" = 2 * MILLION, at most BILLION;
     /// The cells that ranges, array formulas and repeated rows stand for.
     Cells "cells" = 10 * MILLION, at most BILLION;
     /// The nodes of a VRML scene, with each `USE`, prototype and `Inline` written out.

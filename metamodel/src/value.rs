@@ -78,6 +78,12 @@ impl Value {
         !matches!(self, Self::Unknown)
     }
 
+    /// How many items it has, with those of the lists in it. A single value has none.
+    pub fn size(&self) -> usize {
+        let Self::List(items) = self else { return 0 };
+        items.iter().map(|item| 1 + item.size()).sum()
+    }
+
     /// The magnitude of a number, in its own unit.
     pub fn magnitude(&self) -> Option<f64> {
         if let Self::Number(quantity) = self { Some(quantity.magnitude) } else { None }

@@ -57,6 +57,7 @@ pub use interests::{Entry, Inbox, Responses};
 pub use manifest::{MANIFEST, Manifest};
 pub use measuring::{density_of, measure_file};
 pub use operations::{Outputs, Receivers};
+pub use programs::find_result;
 pub use running::{Course, CustomAction, Ending, Firing, Mark, Trace};
 pub use serving::{Server, Subject};
 pub use setting::{Setting, parse_value};

@@ -4,10 +4,11 @@
 //! the file system. Formats with a grammar to honour, such as XML and STEP, have real writers.
 
 mod filters;
+mod meter;
 mod own;
 pub mod page;
 
-use hubwright_metamodel::{Result, Source};
+use hubwright_metamodel::Result;
 pub use own::{Overrides, render};
 use serde::Serialize;
 
@@ -85,10 +86,5 @@ impl Template {
     /// The text for `data`, whose fields are the template's variables. Nothing is escaped.
     pub fn render_with(self, overrides: &Overrides, data: &impl Serialize) -> Result<String> {
         overrides.render(self.name, data)
-    }
-
-    /// The same, where no project could override it.
-    pub fn render(self, data: &impl Serialize) -> Result<String> {
-        render(&Source::new(self.name, self.text), data)
     }
 }

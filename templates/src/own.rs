@@ -7,7 +7,7 @@ use hubwright_metamodel::{Diagnostic, Result, Source};
 use serde::Serialize;
 use tera::{Context, Error, ErrorKind, Tera};
 
-use crate::{ALL, filters};
+use crate::{ALL, filters, meter};
 
 /// What a name starts with to mean a built-in template, even if that is overridden.
 const BUILT_IN: &str = "hubwright/";
@@ -53,11 +53,20 @@ impl Overrides {
                 open.extend(mentioned(text));
             }
         }
+        let explained = |error: Error| self.explain(name, &error);
+        let data = Context::from_serialize(data).map_err(explained)?;
         let mut tera = Tera::default();
         tera.autoescape_on(Vec::<&str>::new());
         filters::register(&mut tera);
-        let text = tera.add_raw_templates(needed).and_then(|()| Context::from_serialize(data));
-        Ok(text.and_then(|data| tera.render(name, &data)).map_err(|it| self.explain(name, &it))?)
+        tera.add_raw_templates(needed.clone()).map_err(explained)?;
+        let own: Vec<_> = self.0.iter().filter(|(name, _)| needed.contains_key(&***name)).collect();
+        if !own.is_empty()
+            && let Some(text) = meter::render(tera.clone(), &own, name, &data)?
+        {
+            return Ok(text);
+        }
+        // A fault of the template's own is met again here, where its place is that in the file.
+        Ok(tera.render(name, &data).map_err(explained)?)
     }
 
     fn text(&self, name: &str) -> Option<&str> {

@@ -65,7 +65,57 @@ fn multiplicities_and_parts_are_sized_before_they_are_built() {
         refused("solve FILE", "bomb.hub", model, "values");
     }
     let range = "class A { x : Real; constraint x == sum(1..1e12) }; instance a : A";
-    refused("solve FILE", "bomb.hub", range, "range-items");
+    refused("solve FILE", "bomb.hub", range, "list-items");
+}
+
+#[test]
+fn lists_and_texts_cannot_keep_doubling() {
+    let limits = "list-items=1000,text-bytes=10k";
+    for (limit, start, step) in [
+        ("text-bytes", "\"a\"", "x = x + x"),
+        ("list-items", "1", "x = [x, x]"),
+        ("list-items", "[1, 1]", "x[0] = x; x[1] = x"),
+    ] {
+        let model = format!("activity main {{ let x = {start}; for i in 1..30 {{ {step} }} }}");
+        refused_in(&Folder::project(&model, &[]), limits, "run", "model.hub", limit);
+    }
+    let long = format!("\"{}\"", "a".repeat(1000));
+    let column = format!("[{}[1]]", "[1], ".repeat(99));
+    for (limit, term) in [
+        ("list-items", "sum(sum([1..600, 1..600]))".to_owned()),
+        ("list-items", format!("sum(sum({column} * [1..100]))")),
+        ("list-items", format!("sum(sum({column} + (1..100)))")),
+        ("list-items", "sum(sum([1..100][0 * (1..100)]))".into()),
+        ("text-bytes", format!("if {} == \"\" then 1 else 2", [&*long; 6].join(" + "))),
+    ] {
+        let model = format!("class A {{ x : Real; constraint x == ({term}) }}; instance a : A");
+        refused_in(&Folder::with(&[("a.hub", &model)]), limits, "solve a.hub", "a.hub", limit);
+    }
+}
+
+#[test]
+fn a_template_cannot_loop_or_grow_without_end() {
+    let rounds = |body: &str| format!("{{% for i in range(end=60) %}}{body}{{% endfor %}}");
+    let doubled = |start: &str, body: &str| format!("{{% set x = {start} %}}{}", rounds(body));
+    let fan = "{% component c(n) %}{% if n > 0 %}{{ <c n={n - 1} /> }}{{ <c n={n - 1} /> }}\
+        {% endif %}{% endcomponent %}{{ <c n={18} /> }}";
+    for (limit, template) in [
+        ("template-steps", rounds(&rounds(&rounds("")))),
+        (
+            "template-steps",
+            "{% set r = range(end=200) %}{{ [[1 for a in r][0] for b in r] }}".into(),
+        ),
+        ("template-steps", fan.into()),
+        ("text-bytes", rounds(&rounds("three"))),
+        ("text-bytes", doubled("'a'", "{% set_global x = x ~ x %}")),
+        ("text-bytes", doubled("[1]", "{% set_global x = [...x, ...x] %}")),
+        ("text-bytes", doubled("1", "{% set_global x = [x, {'a': x}] %}")),
+        ("text-bytes", doubled("'a'", "{% set_global x %}{{ x }}{{ x }}{% endset %}")),
+    ] {
+        let folder = Folder::project("", &[("bomb.tera", &template)]);
+        let limits = "template-steps=5000,text-bytes=10k";
+        refused_in(&folder, limits, "render bomb.tera", "bomb.tera", limit);
+    }
 }
 
 #[test]
@@ -114,6 +164,14 @@ fn archives_are_sized_before_they_are_unpacked() {
     folder.refuse(2, &["info", "modest.slx"], &["larger than its declared"]);
     folder.run(0, &["convert", "a.wrl", "-o", "a.wrz"]);
     refused_in(&folder, "unpacked-bytes=20", "info a.wrz", "a.wrz", "unpacked-bytes");
+    let title = "a".repeat(100_000);
+    folder.write("b.wrl", format!("#VRML V2.0 utf8\nDEF w WorldInfo {{ title \"{title}\" }}"));
+    folder.run(0, &["convert", "b.wrl", "-o", "b.wrz"]);
+    refused_in(&folder, "unpacked-bytes=99k", "info b.wrz", "b.wrz", "unpacked-bytes");
+    assert_eq!(
+        folder.json(&["get", "-f", "b.wrz", "w.title"])["values"]["w.title"]["value"],
+        title
+    );
 }
 
 #[test]
@@ -137,14 +195,35 @@ fn cells_are_counted_before_they_are_filled() {
 fn a_formula_over_a_whole_sheet_is_not_calculated() {
     let mut book = rust_xlsxwriter::Workbook::new();
     let sheet = book.add_worksheet().write(1, 1, 3).unwrap();
-    for (row, formula) in (0..).zip(["=SUM(B2:XFD1048575)", "=SUMPRODUCT(B:Z*2)", "=SUM(B:Z)"]) {
+    let formulas =
+        ["=SUM(B2:XFD1048575)", "=SUMPRODUCT(B:Z*2)", "=SUM(B:Z)", "=SUMPRODUCT(B:B*B9:XFD9)"];
+    for (row, formula) in (0..).zip(formulas) {
         sheet.write_formula(row, 0, formula).unwrap();
     }
     let folder = Folder::with(&[]);
     folder.write("a.xlsx", book.save_to_buffer().unwrap());
-    assert_eq!(capped(&folder, "", "get -f a.xlsx A1").0, Some(2));
-    assert_eq!(capped(&folder, "", "get -f a.xlsx A2").0, Some(2));
+    refused_in(&folder, "", "get -f a.xlsx A1", "a.xlsx", "cells");
+    refused_in(&folder, "", "get -f a.xlsx A2", "a.xlsx", "cells");
+    refused_in(&folder, "", "get -f a.xlsx A4", "a.xlsx", "cells");
     assert_eq!(folder.json(&["get", "-f", "a.xlsx", "A3"])["values"]["A3"]["value"], 3.0);
+}
+
+#[test]
+fn a_text_that_formulas_double_ends_at_what_a_cell_holds() {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    let sheet = book.add_worksheet().write(0, 0, "a").unwrap().write(0, 1, "b").unwrap();
+    for row in 1..60 {
+        sheet.write_formula(row, 0, &*format!("=IF(TRUE,A{row}&A{row})")).unwrap();
+        sheet.write_formula(row, 1, &*format!("=CONCATENATE(B{row},B{row})")).unwrap();
+    }
+    let folder = Folder::with(&[]);
+    folder.write("a.xlsx", book.save_to_buffer().unwrap());
+    for cell in ["A16", "B16"] {
+        let (status, said) = capped(&folder, "", &format!("get -f a.xlsx {cell}"));
+        assert!(status == Some(2) && said.contains("#VALUE!"), "{said}");
+    }
+    let found = folder.json(&["get", "-f", "a.xlsx", "A15"]);
+    assert_eq!(found["values"]["A15"]["value"], "a".repeat(1 << 14));
 }
 
 #[test]

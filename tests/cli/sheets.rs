@@ -120,3 +120,11 @@ fn a_model_becomes_a_script() {
         top_plate.holes(1).radius = 1; % mm\ntop_plate.xend = NaN;\n";
     assert_eq!(folder.read("p.m"), script);
 }
+
+#[test]
+fn a_list_that_is_read_without_a_class_gets_a_type_that_fits_all_its_columns() {
+    let folder = Folder::with(&[("a.csv", "(name),d[0],d[1],d[2],x[0],x[1]\np,1,mass,2,?,3 mm\n")]);
+    let values = &folder.json(&["solve", "a.csv"])["values"];
+    assert_eq!(values["p.d[1]"]["value"], "mass");
+    assert_eq!(values["p.x[1]"]["unit"], "mm");
+}

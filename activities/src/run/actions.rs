@@ -197,6 +197,7 @@ impl<'h> Run<'_, 'h> {
         let Some(Running { outputs, protected, .. }) = self.end_running(site) else {
             return Ok(());
         };
+        outputs.iter().try_for_each(|items| crate::variables::check_size(items.len()))?;
         if let Some(node) = protected {
             return self.complete_with(Site { node, ..site }, outputs);
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use hubwright_metamodel::edit::name_of;
 use hubwright_metamodel::expr::Code;
 use hubwright_metamodel::uml::Class;
-use hubwright_metamodel::{Diagnostic, Element, Feature, Metaclass, Place, Result, Value};
+use hubwright_metamodel::{Diagnostic, Element, Feature, Limit, Metaclass, Place, Result, Value};
 
 use super::{Run, ScopeId, Site, Task, Token};
 use crate::compile::value::{directions, shape};
@@ -272,6 +272,12 @@ impl<'h> Run<'_, 'h> {
         } else if name == "ReadLine" {
             let error = Diagnostic::error("a run reads nothing from the terminal");
             return Err(error.hint("use an `in` parameter, and give it with `--set`").into());
+        } else if name == "Concat"
+            && all.iter().filter_map(Value::text).map(str::len).sum::<usize>()
+                > Limit::TextBytes.get()
+        {
+            let message = format!("this makes a text of more than {} bytes", Limit::TextBytes);
+            return Err(Limit::TextBytes.error(message).into());
         } else if !primitive.formula.is_empty() && all.iter().any(has_unit) {
             let code = Code::new(primitive.formula, node.place());
             let mut variables = Variables::default();

@@ -26,6 +26,7 @@ impl<'p> Lowering<'p> {
                 if matches!(left, Operand::Text(_)) || matches!(right, Operand::Text(_)) =>
             {
                 let joined = self.spelled(left)? + &self.spelled(right)?;
+                self.texts.count_joined(&joined)?;
                 Ok(self.text(&joined.into()))
             }
             Operator::Add => self.zip_numbers(left, right, Self::add),
@@ -160,7 +161,7 @@ impl<'p> Lowering<'p> {
         let repeats = [is_repeated(&left, &right), is_repeated(&right, &left)];
         let length = if repeats[0] { right.length() } else { left.length() }.unwrap_or(0);
         let mut spread = |operand: Operand<'p>, repeats: bool| {
-            if repeats { Ok(vec![operand; length]) } else { self.items(operand) }
+            if repeats { operand.repeated(length) } else { self.items(operand) }
         };
         let (left, right) = (spread(left, repeats[0])?, spread(right, repeats[1])?);
         same_length(left.len(), right.len())?;
@@ -184,9 +185,9 @@ impl<'p> Lowering<'p> {
             Ok(value)
         };
         let (first, last) = (end(first)?, end(last)?);
-        if last - first >= Limit::RangeItems.get() as f64 {
-            let message = format!("this range has more than {} items", Limit::RangeItems);
-            return Err(Stop::misfit(message).hint(Limit::RangeItems.remedy()));
+        if last - first >= Limit::ListItems.get() as f64 {
+            let message = format!("this range has more than {} items", Limit::ListItems);
+            return Err(Stop::misfit(message).hint(Limit::ListItems.remedy()));
         }
         let count = (last - first + 1.0).max(0.0) as usize;
         let item = |step: usize| Number {

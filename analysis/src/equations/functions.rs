@@ -2,8 +2,8 @@
 
 use std::f64::consts::LN_2;
 
+use hubwright_metamodel::Diagnostic;
 use hubwright_metamodel::expr::{Expr, ExprKind, Operator};
-use hubwright_metamodel::{Diagnostic, Limit};
 use hubwright_profiles::mates::Relation;
 
 use super::lower::{Lowering, is_logical};
@@ -255,11 +255,7 @@ impl<'p> Lowering<'p> {
                 single => all.push(single),
             }
         }
-        if all.len() > Limit::RangeItems.get() {
-            let message = format!("this list has more than {} items", Limit::RangeItems);
-            return Err(Stop::misfit(message).hint(Limit::RangeItems.remedy()));
-        }
-        Ok(Operand::List(all))
+        Operand::list(all.into_iter().map(Ok))
     }
 
     /// Adds up the items of a list; those may be vectors.

@@ -212,7 +212,7 @@ impl<'p> Lowering<'p> {
     }
 
     fn list(&mut self, items: &[Expr]) -> Lowered<Operand<'p>> {
-        items.iter().map(|item| self.operand(item)).collect::<Lowered<_>>().map(Operand::List)
+        Operand::list(items.iter().map(|item| self.operand(item)))
     }
 
     fn negation(&mut self, operand: &Expr) -> Lowered<Operand<'p>> {

@@ -1,7 +1,7 @@
 //! Vectors and matrices, written out in their items.
 
 use super::lower::Lowering;
-use super::operand::{Lowered, Number, Operand, Stop};
+use super::operand::{Lowered, Number, Operand, Stop, check_size};
 use crate::solver::Unary;
 
 /// Cofactors take time in the factorial of the order.
@@ -20,7 +20,7 @@ impl<'p> Lowering<'p> {
             // A matrix goes with each of the vectors that a path gives.
             let (left, right) = match (left, right) {
                 (matrix @ Operand::List(_), Operand::Each(items)) if matrix.rank() == 2 => {
-                    (Operand::Each(vec![matrix; items.len()]), Operand::Each(items))
+                    (Operand::Each(matrix.repeated(items.len())?), Operand::Each(items))
                 }
                 other => other,
             };
@@ -33,6 +33,7 @@ impl<'p> Lowering<'p> {
             }
             (2, 2) => {
                 let columns = transposed(matrix(right)?);
+                check_size(columns.len().saturating_mul(left.length().unwrap_or(0)))?;
                 let rows = matrix(left)?.into_iter().map(|row| self.matrix_times(&columns, &row));
                 rows.collect::<Lowered<_>>().map(from_matrix)
             }

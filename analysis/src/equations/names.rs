@@ -193,7 +193,7 @@ impl<'p> Lowering<'p> {
             Operand::Number(number) if !number.measure.has_dimension() => number.real,
             Operand::List(indexes) => {
                 let picked = indexes.into_iter().map(|index| self.index(list.clone(), index));
-                return picked.collect::<Lowered<_>>().map(Operand::List);
+                return Operand::list(picked);
             }
             other => return Err(Stop::expected("a whole number as the index", &other)),
         };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hubwright_metamodel::uml::Class;
-use hubwright_metamodel::{Diagnostic, Value};
+use hubwright_metamodel::{Diagnostic, Limit, Value};
 use rustc_hash::FxHashMap;
 
 use super::measure::Measure;
@@ -63,6 +63,8 @@ pub(super) type Lowered<T> = Result<T, Box<Stop>>;
 pub(super) struct Texts {
     codes: FxHashMap<Arc<str>, usize>,
     texts: Vec<Arc<str>>,
+    /// The length of those that were made by joining others.
+    joined_bytes: usize,
 }
 
 impl<'p> Operand<'p> {
@@ -113,6 +115,33 @@ impl<'p> Operand<'p> {
         }
     }
 
+    /// A list that an expression makes. It is refused as soon as it is too large.
+    pub(super) fn list(items: impl Iterator<Item = Lowered<Self>>) -> Lowered<Self> {
+        let mut size = 0;
+        let counted = items.map(|item| {
+            size += 1 + item.as_ref().map_or(0, Self::size);
+            check_size(size).and(item)
+        });
+        counted.collect::<Lowered<_>>().map(Self::List)
+    }
+
+    /// A copy for each item of another list.
+    pub(super) fn repeated(self, times: usize) -> Lowered<Vec<Self>> {
+        check_size(self.size().saturating_mul(times)).map(|()| vec![self; times])
+    }
+
+    /// How many items it has, with those of the lists in it.
+    fn size(&self) -> usize {
+        match self {
+            Self::List(items) | Self::Each(items) => items.iter().map(|it| 1 + it.size()).sum(),
+            Self::Stored(items) => items.iter().map(|it| 1 + it.size()).sum(),
+            Self::Node(node) if node.kind() == Kind::List => {
+                node.children().map(|it| 1 + Self::Node(it).size()).sum()
+            }
+            _ => 0,
+        }
+    }
+
     /// The single values in it, row by row.
     pub(super) fn flattened(self, into: &mut Vec<Self>) {
         match self {
@@ -137,6 +166,15 @@ impl<'p> Operand<'p> {
     }
 }
 
+/// Refuses a list with this many items, if that is too many.
+pub(super) fn check_size(items: usize) -> Lowered<()> {
+    if items <= Limit::ListItems.get() {
+        return Ok(());
+    }
+    let message = format!("this makes a list of more than {} items", Limit::ListItems);
+    Err(Stop::misfit(message).hint(Limit::ListItems.remedy()))
+}
+
 impl Number {
     pub(super) fn bare(number: f64) -> Self {
         let measure = if number == 0.0 { Measure::ZERO } else { Measure::BARE };
@@ -151,6 +189,16 @@ impl Texts {
             self.texts.len() - 1
         });
         *position as f64
+    }
+
+    /// Each text is kept, so the limit is on all of them together.
+    pub(super) fn count_joined(&mut self, text: &str) -> Lowered<()> {
+        self.joined_bytes += if self.codes.contains_key(text) { 0 } else { text.len() };
+        if self.joined_bytes <= Limit::TextBytes.get() {
+            return Ok(());
+        }
+        let message = format!("this takes the joined texts past {} bytes", Limit::TextBytes);
+        Err(Stop::invalid(message).hint(Limit::TextBytes.remedy()))
     }
 
     pub(super) fn text(&self, code: f64) -> Option<&Arc<str>> {

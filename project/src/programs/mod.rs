@@ -17,4 +17,5 @@ mod wrapped;
 pub(crate) use functions::run_in_order;
 pub(crate) use process::{Job, Printed};
 pub(crate) use scratch::Scratch;
+pub use text::find as find_result;
 pub(crate) use tool::Tool;

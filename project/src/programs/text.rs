@@ -17,7 +17,7 @@ static NUMBER: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 /// A result's value as a file has it, and where that stands.
-pub(super) fn find(file: &File, result: &Parameter) -> Result<(Value, Option<Place>)> {
+pub fn find(file: &File, result: &Parameter) -> Result<(Value, Option<Place>)> {
     let source = &Source::new(file.name.clone(), readable(file));
     let (value, range) = match &result.output.pattern {
         Some(pattern) => by_pattern(source, pattern, result)?,

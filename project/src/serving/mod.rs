@@ -53,6 +53,8 @@ struct Saved {
 /// A status, and its reason for a person to read.
 type Refusal = (u16, &'static str);
 
+const NO_SUCH_PAGE: Refusal = (404, "There is no such page.");
+
 impl Server {
     /// Listens on the loopback interface. Port 0 means any free one.
     pub fn new(subject: Subject, port: u16) -> Result<Self> {
@@ -125,11 +127,9 @@ impl Site {
         }
         self.guard.check_token(request)?;
         let json = match (method, &*url) {
-            (Method::Post, "/saved") => self.saved_after(body(request)?),
-            (Method::Post, "/preview") => answer(self.subject.preview(&body(request)?, None)),
-            (Method::Post, "/diagram") => answer(self.subject.draw(&body(request)?)),
-            (Method::Post, "/apply") => answer(self.subject.apply(&body(request)?)),
-            _ => return Err((404, "There is no such page.")),
+            (Method::Post, "/saved") => self.saved_after(parsed(request.as_reader())?),
+            (Method::Post, url) => self.subject.answer(url, request.as_reader())?,
+            _ => return Err(NO_SUCH_PAGE),
         };
         Ok(("application/json", json))
     }
@@ -154,7 +154,19 @@ impl Site {
     }
 }
 
-fn body<T: DeserializeOwned>(request: &mut Request) -> Result<T, Refusal> {
-    serde_json::from_reader(std::io::BufReader::new(request.as_reader().take(LARGEST_REQUEST)))
+impl Subject {
+    /// The JSON that answers what a page has posted to `url`, once it is known to be allowed to.
+    pub fn answer(&self, url: &str, body: impl Read) -> Result<String, Refusal> {
+        Ok(answer(match url {
+            "/preview" => self.preview(&parsed(body)?, None),
+            "/diagram" => self.draw(&parsed(body)?),
+            "/apply" => self.apply(&parsed(body)?),
+            _ => return Err(NO_SUCH_PAGE),
+        }))
+    }
+}
+
+fn parsed<T: DeserializeOwned>(body: impl Read) -> Result<T, Refusal> {
+    serde_json::from_reader(std::io::BufReader::new(body.take(LARGEST_REQUEST)))
         .map_err(|_| (400, "The request is not what the page sends."))
 }

@@ -45,8 +45,12 @@ impl Book {
     /// The value that is seen in a cell.
     pub(super) fn value(&self, (sheet, position): CellId) -> Result<Value> {
         let position = self.sheets[sheet].visible(position);
-        let value = self.sheets[sheet].cell(position).value();
-        value.map_err(|failure| failure.or_at(self.place(sheet, position)))
+        let cell = self.sheets[sheet].cell(position);
+        cell.value().map_err(|failure| {
+            let is_lacking = matches!(cell.content, Content::Unsaved | Content::Stale);
+            let cause = self.too_wide((sheet, position)).filter(|_| is_lacking);
+            cause.map_or(failure, Failure::from).or_at(self.place(sheet, position))
+        })
     }
 
     /// What is seen in a cell, as a name.

@@ -11,7 +11,7 @@ use hubwright_metamodel::{
 };
 
 pub(super) use self::numbers::DecimalMark;
-use self::records::Record;
+use self::records::{Field, Record};
 use self::writer::Writer;
 use super::book::{Book, Contents, Formula, FormulaKind, Sheet};
 use super::cell::{Cell, Content, Shown};
@@ -100,13 +100,14 @@ impl Delimited {
     /// The file after some edits, in which these must be the `numbers`.
     ///
     /// A file's dialect is told from its fields. If the plain edits take away the evidence, as
-    /// `3` does in the place of the only `2,5`, the new numbers are written so that they tell.
+    /// `3` does in the place of the only `2,5`, the new numbers are written so that they tell. They
+    /// are too if a row would otherwise look as if a comma split a number.
     fn saved(
         &self,
         numbers: Vec<(Position, f64)>,
         edits: impl Fn(&Writer) -> Vec<TextEdit>,
     ) -> Result<Vec<u8>> {
-        let mut misread = Place::File(self.source.name().into());
+        let mut refusal = None;
         for shows_mark in [false, true] {
             let dialect = Dialect { shows_mark, ..self.dialect };
             let writer =
@@ -119,15 +120,49 @@ impl Delimited {
                 number_in(&book.sheets[0].cell(position).content)
                     .is_some_and(|it| number::same(it, wanted))
             };
-            match numbers.iter().find(|number| !is_there(number)) {
-                Some(&(position, _)) => misread = book.place(0, position),
-                None => return Ok(bytes),
+            let misread = numbers.iter().find(|number| !is_there(number)).map(|&(position, _)| {
+                Diagnostic::error("after the change, this number would be read differently")
+                    .at(book.place(0, position))
+                    .hint(
+                        "use one separator throughout the file, and no marks that group thousands",
+                    )
+            });
+            let split = new.doubtful_strays().get(self.doubtful_strays().len()).map(|&stray| {
+                Diagnostic::error(
+                    "after the change, this row would look as if a comma split a number",
+                )
+                .at(book.place(0, stray))
+                .hint("give this column a heading")
+            });
+            refusal = misread.or(split);
+            if refusal.is_none() {
+                return Ok(bytes);
             }
         }
-        Err(Diagnostic::error("after the change, this number would be read differently")
-            .at(misread)
-            .hint("use one separator throughout the file, and no marks that group thousands")
-            .into())
+        Err(refusal.expect("each attempt that fails says why").into())
+    }
+
+    /// The fields that a table would take for the overflow of a split number: each is the first in
+    /// its column, beside one that began higher up, and ends a row with two whole numbers in a row.
+    fn doubtful_strays(&self) -> Vec<Position> {
+        let (mut first_rows, mut strays) = (Vec::<Option<u32>>::new(), Vec::new());
+        let is_whole = |field: &Field| is_digits(field.text(&self.source).trim());
+        let records = self.records.iter().filter(|_| self.dialect.separator == ',');
+        for (row, Record { fields, .. }) in (0..).zip(records) {
+            first_rows.resize(first_rows.len().max(fields.len()), None);
+            for column in (0..fields.len()).filter(|&column| !fields[column].span.is_empty()) {
+                let is_first = *first_rows[column].get_or_insert(row) == row;
+                if is_first
+                    && first_rows[..column]
+                        .last()
+                        .is_some_and(|first| first.is_some_and(|it| it < row))
+                    && fields[..=column].windows(2).any(|pair| pair.iter().all(is_whole))
+                {
+                    strays.push(Position::new(row, column as u32));
+                }
+            }
+        }
+        strays
     }
 
     /// In a ragged file, one field can tip the guess towards another separator.
@@ -142,6 +177,12 @@ impl Delimited {
             .hint(format!("add the first line `sep={old}`"))
             .into())
     }
+}
+
+/// Whether a field could be the part of a number on either side of a decimal comma.
+pub(super) fn is_digits(text: &str) -> bool {
+    let digits = text.trim_start_matches('-');
+    !digits.is_empty() && digits.bytes().all(|letter| letter.is_ascii_digit())
 }
 
 fn numbers_of(sheet: &Sheet) -> impl Iterator<Item = (Position, f64)> {

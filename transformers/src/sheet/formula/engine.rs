@@ -8,6 +8,7 @@ use ironcalc::base::expressions::token::{Error, get_error_by_english_name};
 use ironcalc::base::expressions::types::CellReferenceRC;
 use ironcalc::base::types::{self, ArrayKind, FormulaValue, SpillValue, Worksheet};
 
+use super::bounds::bound_texts;
 use super::inputs::Calculation;
 use crate::sheet::book::{Book, FormulaKind, Sheet};
 use crate::sheet::cell::Content;
@@ -106,6 +107,7 @@ fn parse(parser: &mut Parser, sheet: &str, calculation: &Calculation) -> Option<
     if calculation.kind == FormulaKind::Ordinary {
         add_implicit_intersection(&mut tree, true);
     }
+    bound_texts(&mut tree, parser, &home);
     (!matches!(tree, Node::ParseErrorKind { .. })).then_some(tree)
 }
 

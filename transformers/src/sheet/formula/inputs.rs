@@ -1,6 +1,5 @@
 //! Which cells a formula reads, and which formulas a change reaches.
 
-use hubwright_metamodel::Limit;
 use rustc_hash::FxHashMap;
 
 use super::scan::bracketed_length;
@@ -88,18 +87,6 @@ impl Calculation {
         tokens.filter_map(
             |token| if let Kind::Function(name) = token.kind { Some(name) } else { None },
         )
-    }
-
-    /// Whether it reads a range that is too large to go through. One that is only searched or added
-    /// up takes no memory, and may be ten times as large, as the columns `A:Z` are.
-    pub(super) fn is_too_wide(&self) -> bool {
-        let sizes = self.inputs.iter().map(|input| input.area.height() * input.area.width());
-        let (largest, limit) = (sizes.max().unwrap_or(0), Limit::Cells.get());
-        let is_held = || {
-            self.kind != FormulaKind::Ordinary
-                || self.functions().any(|it| same_name(it, "SUMPRODUCT"))
-        };
-        largest > limit && (largest > 10 * limit || is_held())
     }
 
     pub(super) fn outputs(&self) -> impl Iterator<Item = CellId> + use<> {

@@ -1,5 +1,6 @@
 //! Formulas: what they read, and what they give after a cell has changed.
 
+mod bounds;
 mod engine;
 mod inputs;
 mod recalculate;

@@ -73,10 +73,10 @@ fn calculate(
     are_trusted: &[bool],
 ) -> Contents {
     let mut results = Contents::new();
-    for ((calculation, outcome), &is_trusted) in
-        chosen.iter().zip(evaluate(book, chosen)).zip(are_trusted)
-    {
-        match outcome.filter(|_| is_trusted) {
+    let trusted = chosen.iter().zip(are_trusted).filter(|(_, is_trusted)| **is_trusted);
+    let mut outcomes = evaluate(book, &trusted.map(|(it, _)| *it).collect::<Vec<_>>()).into_iter();
+    for (calculation, &is_trusted) in chosen.iter().zip(are_trusted) {
+        match is_trusted.then(|| outcomes.next()).flatten().flatten() {
             Some(contents) => results.extend(calculation.outputs().zip(contents)),
             None => results.extend(calculation.outputs().map(|cell| (cell, Content::Stale))),
         }

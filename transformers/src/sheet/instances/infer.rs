@@ -4,6 +4,7 @@ use hubwright_metamodel::uml::{Class, Multiplicity, Primitive};
 use hubwright_metamodel::{
     ElementId, Feature, Hub, Metaclass, Path, Quantity, Report, Step, Unit, Value,
 };
+use rustc_hash::FxHashMap;
 
 use super::record::Record;
 use super::sheets::{candidates, title};
@@ -13,6 +14,14 @@ use crate::sheet::position::Position;
 use crate::sheet::table::heading::{CLASS, NAME, ROW_ID, unbroken};
 use crate::sheet::table::layout::Layout;
 use crate::sheet::table::units::split_unit;
+
+/// The columns of one property: a list has one for each item, and its type has to fit them all.
+struct Member {
+    /// Those of its first column.
+    path: Path,
+    unit: Option<Unit>,
+    values: Vec<Value>,
+}
 
 pub(super) fn add_classes(book: &Book, record: &Record, hub: &mut Hub) {
     let model = hub.models().next().map(|model| model.id());
@@ -24,6 +33,7 @@ pub(super) fn add_classes(book: &Book, record: &Record, hub: &mut Hub) {
             continue;
         };
         let class = class_named(hub, model, name);
+        let (mut members, mut positions) = (Vec::<Member>::new(), FxHashMap::default());
         for (&column, label) in
             layout.labels.iter().filter(|(column, _)| layout.area.has_column(**column))
         {
@@ -40,8 +50,17 @@ pub(super) fn add_classes(book: &Book, record: &Record, hub: &mut Hub) {
                 (name, Some(unit)) if let Ok(unit) = unit.parse::<Unit>() => (name, Some(unit)),
                 _ => (&**label, None),
             };
-            let of_type = type_of(hub, model, &values, unit);
             let path = name.parse().ok().filter(is_simple).unwrap_or(Path::default().with(name));
+            let names = path.steps().iter().filter(|step| matches!(step, Step::Name(_)));
+            let position =
+                *positions.entry(names.cloned().collect::<Path>()).or_insert(members.len());
+            match members.get_mut(position) {
+                Some(member) => member.values.extend(values),
+                None => members.push(Member { path, unit, values }),
+            }
+        }
+        for Member { path, unit, values } in members {
+            let of_type = type_of(hub, model, &values, unit);
             add_member(hub, model, class, path.steps(), of_type);
         }
     }

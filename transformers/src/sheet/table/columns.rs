@@ -7,6 +7,7 @@ use super::heading::{Classes, Heading};
 use super::layout::Layout;
 use super::member::Member;
 use crate::sheet::book::Book;
+use crate::sheet::delimited;
 use crate::sheet::position::{Area, Position};
 use crate::transformer::all;
 
@@ -98,11 +99,8 @@ impl Columns {
 /// In a comma-separated file, `1,5` without quotes is two fields and makes its row too long.
 fn check_is_not_split(book: &Book, layout: &Layout, stray: Position) -> Result<()> {
     let sheet = &book.sheets[layout.sheet];
-    let is_digits = |column| {
-        let spelling = sheet.cell(Position { column, ..stray }).label();
-        let digits = spelling.trim_start_matches('-');
-        !digits.is_empty() && digits.bytes().all(|letter| letter.is_ascii_digit())
-    };
+    let is_digits =
+        |column| delimited::is_digits(&sheet.cell(Position { column, ..stray }).label());
     let mut pairs = layout.area.first.column..stray.column;
     if !book.is_split_at_commas
         || stray.column != layout.area.last.column + 1

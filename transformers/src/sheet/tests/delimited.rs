@@ -67,6 +67,14 @@ fn a_patch_leaves_the_evidence_for_the_decimal_mark() {
 }
 
 #[test]
+fn a_row_with_a_stray_field_does_not_come_to_look_like_a_split_number() {
+    let text = "part,mass\nwheel,2.5,20\n";
+    assert_eq!(patched(text, "B2", 3.0), "part,mass\nwheel,3.0,20\n");
+    assert_eq!(patched("part,mass,n\nwheel,2.5,20", "B2", 3.0), "part,mass,n\nwheel,3,20");
+    assert_has(&refusal(&csv(text), "B2", "007"), "data.csv:C2: error: after the change, this row");
+}
+
+#[test]
 fn text_is_not_taken_for_a_formula() {
     assert_eq!(patched("a,b", "B1", "=A1"), "a,'=A1");
     assert_eq!(get(&csv("a,'=A1"), "B1"), "\"=A1\"");

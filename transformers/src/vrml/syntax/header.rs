@@ -1,6 +1,6 @@
 //! What surrounds a file's statements: compression, the first line and the opening comment.
 
-use std::io::{Read, Write};
+use std::io::{self, BufReader, Read, Write};
 use std::sync::Arc;
 
 use flate2::Compression;
@@ -10,19 +10,37 @@ use hubwright_metamodel::{Diagnostic, File, Report, Result, Source, limit};
 
 use super::{Document, Version};
 
+/// Few meshes are packed tighter than this.
+const USUAL_RATIO: usize = 10;
+
 /// The text of a file. Compressed data is often named `.wrl`, so the content tells.
 pub(crate) fn decode(file: &File, report: &mut Report) -> Result<Arc<Source>> {
     if !is_compressed(file) {
         return Source::decode(file, report);
     }
-    let (mut bytes, (room, _)) = (Vec::new(), limit::room_to_unpack(file));
-    let mut unpacked = MultiGzDecoder::new(&*file.bytes).take(room as u64 + 1);
-    let length = unpacked.read_to_end(&mut bytes).map_err(|error| {
+    Source::decode(&File::new(file.name.clone(), unpacked(file)?), report)
+}
+
+/// A gzip file need not tell its size truly. One that unpacks to more than scenes usually do is
+/// first counted to its end, so that refusing it takes little memory.
+fn unpacked(file: &File) -> Result<Vec<u8>> {
+    let damaged = |error: io::Error| {
         let message = format!("cannot unpack the file: it is damaged or cut short ({error})");
         Diagnostic::error(message).at(file.place())
-    })?;
-    limit::check_unpacked(file, length as u64)?;
-    Source::decode(&File::new(file.name.clone(), bytes), report)
+    };
+    let (room, usual) =
+        (limit::room_to_unpack(file).0, file.bytes.len().saturating_mul(USUAL_RATIO));
+    let mut stream = MultiGzDecoder::new(&*file.bytes).take(room as u64 + 1);
+    let mut bytes = Vec::new();
+    stream.by_ref().take(usual as u64).read_to_end(&mut bytes).map_err(damaged)?;
+    let mut rest = BufReader::with_capacity(1 << 18, stream);
+    let rest = io::copy(&mut rest, &mut io::sink()).map_err(damaged)?;
+    limit::check_unpacked(file, bytes.len() as u64 + rest)?;
+    if rest > 0 {
+        bytes = Vec::with_capacity(bytes.len() + rest as usize);
+        MultiGzDecoder::new(&*file.bytes).read_to_end(&mut bytes).map_err(damaged)?;
+    }
+    Ok(bytes)
 }
 
 pub(crate) fn is_compressed(file: &File) -> bool {
