@@ -49,11 +49,15 @@ fn main() -> ExitCode {
     let parsed = Arguments::from_arg_matches(&interface().get_matches());
     let Arguments { command, folder, json, trust, workspace } =
         parsed.unwrap_or_else(|error| error.exit());
+    terminal::interrupt::install(json);
     let work = move || {
+        terminal::progress::show();
         let mut context = Context::new(folder.unwrap_or_else(|| ".".into()), json, trust);
         context.workspace = workspace;
         let outcome = limit::check_choice().and_then(|()| command.execute(&mut context));
-        context.finish(outcome)
+        let status = context.finish(outcome);
+        terminal::interrupt::conclude();
+        status
     };
     let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
     match worker.map(std::thread::JoinHandle::join) {

@@ -11,6 +11,7 @@ pub mod limit;
 pub mod notation;
 pub mod number;
 pub mod path;
+pub mod progress;
 mod source;
 mod store;
 pub mod uml;

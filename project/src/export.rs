@@ -5,7 +5,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use hubwright_analysis::Product;
-use hubwright_metamodel::{Diagnostic, File, Place, Report, Result, Severity};
+use hubwright_metamodel::{Diagnostic, File, Place, Report, Result, Severity, progress};
 use hubwright_transformers::diagram::{self, Choice};
 use hubwright_transformers::{Output, Role, SourceSet, Transformer, registry};
 use serde::{Deserialize, Serialize};
@@ -133,6 +133,10 @@ impl Export {
         Ok(exports)
     }
 
+    fn stage(&self) -> progress::Stage {
+        progress::begin(|| format!("Making {}", self.file))
+    }
+
     pub(crate) fn transformer(&self) -> Result<&'static dyn Transformer> {
         if self.form.template.is_some() {
             return Ok(&crate::rendering::Rendered);
@@ -216,6 +220,7 @@ impl Workspace {
     }
 
     pub(crate) fn converted(&mut self, export: &Export) -> Result<(Vec<u8>, Vec<File>)> {
+        let _stage = export.stage();
         let export = &self.decided(export)?;
         let transformer = export.transformer()?;
         let role = transformer.format().role;
@@ -323,6 +328,7 @@ impl Workspace {
             self.lock.generated.values().map(|record| format!("{}\n", record.sha256)).collect();
         let path = self.files.root().join(REMEMBERED);
         if !list.is_empty() && std::fs::read_to_string(&path).ok().as_ref() != Some(&list) {
+            let _whole = crate::interruption::postpone();
             // Removing first, and creating anew, never writes through a link that came with the project.
             _ = std::fs::remove_file(&path);
             _ = std::fs::File::create_new(&path)
@@ -331,6 +337,7 @@ impl Workspace {
     }
 
     fn make(&mut self, export: &Export) -> Result<Made> {
+        let _stage = export.stage();
         self.state()?;
         self.check_is_no_input(&export.file)?;
         self.solve()?;

@@ -9,7 +9,7 @@ use hubwright_analysis::family::{
 };
 use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{
-    Diagnostic, Element, ElementId, Failure, Hub, Path, Result, Severity, Step, Value,
+    Diagnostic, Element, ElementId, Failure, Hub, Path, Result, Severity, Step, Value, progress,
 };
 
 use crate::{Setting, Update, Workspace, setting};
@@ -57,6 +57,7 @@ impl Workspace {
 
     /// Each requirement over all variants of a family.
     pub fn check_family(&mut self, family: &mut Family) -> Result<Checked> {
+        let _stage = progress::begin(|| "Checking the variants".into());
         let (Self { meshes, files, report, .. }, mut found) = (self, Default::default());
         let checked =
             family.check(&mut |product| meshes.attach(product, files, report), &mut found);

@@ -37,7 +37,7 @@ mod why;
 
 pub(crate) use context::Context;
 pub(crate) use examples::with_examples;
-use hubwright_metamodel::Result;
+use hubwright_metamodel::{Result, progress};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -109,6 +109,9 @@ pub(crate) enum Command {
 
 impl Command {
     pub(crate) fn execute(self, context: &mut Context) -> Result<()> {
+        // These wait for saves, which is no work.
+        let waits = matches!(self, Self::Watch(_) | Self::Serve(_));
+        let _stage = (!waits).then(|| progress::begin(|| "Working".into()));
         match self {
             Self::New(command) => command.execute(context),
             Self::Run(command) => command.execute(context),

@@ -10,7 +10,7 @@ use serde_json::{Value as Json, json};
 
 use super::Context;
 use super::study::Study;
-use crate::terminal::progress::Bar;
+use crate::terminal::interrupt::Points;
 use crate::terminal::{columns, count, json, summary};
 
 /// How many requirements are listed; `--json` has them all.
@@ -57,7 +57,7 @@ impl Optimize {
         };
         let (files, format) = (&self.study.loose.files, self.study.loose.from.as_deref());
         let workspace = context.open(files, format, self.study.scenario.options()?)?;
-        let bar = Bar::open_ended();
+        let bar = Points::new("Optimizing", None);
         let (found, was_stopped) = (request.run(workspace, &bar), bar.is_stopped());
         drop(bar);
         let found = found?;

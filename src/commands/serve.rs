@@ -1,7 +1,5 @@
 //! `hubwright serve`
 
-use std::io::Write;
-
 use hubwright_metamodel::Result;
 use hubwright_project::{Options, Server, Subject};
 
@@ -38,7 +36,7 @@ impl Serve {
         start.say(|| format!("Open {}\n", server.address()));
         start.put("url", || server.address().into());
         start.finish(Ok(()));
-        _ = writeln!(std::io::stderr(), "The page follows each save. Ctrl+C stops.");
+        crate::terminal::tell("The page follows each save. Ctrl+C stops.");
         server.run()
     }
 }

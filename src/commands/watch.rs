@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use hubwright_metamodel::Result;
+use hubwright_metamodel::{Result, progress};
 use hubwright_project::{DEFAULT_STEP_LIMIT, MANIFEST, Manifest, Options, Trail};
 
 use super::Context;
@@ -33,6 +33,7 @@ impl Watch {
     }
 
     fn round(&self, context: &mut Context, trail: &Trail) -> Result<()> {
+        let _stage = progress::begin(|| "Working".into());
         let options = Options { trail: Some(trail.clone()), ..Options::default() };
         context.with_workspace(&[], None, options, |context, workspace| {
             let has_default = workspace.manifest().is_some_and(|found| found.activity.is_some());

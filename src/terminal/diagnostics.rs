@@ -13,7 +13,7 @@ const REACH: usize = 200;
 
 /// Prints diagnostics, the most serious last, where the eye lands.
 pub(crate) fn print(diagnostics: &[Diagnostic]) {
-    let mut stderr = anstream::stderr().lock();
+    let (_screen, mut stderr) = (super::screen::take(), anstream::stderr());
     for severity in [Severity::Note, Severity::Warning, Severity::Finding, Severity::Error] {
         let mut alike = diagnostics.iter().filter(|found| found.severity == severity);
         for diagnostic in alike.by_ref().take(MOST_SHOWN) {

@@ -3,8 +3,10 @@
 mod columns;
 pub(crate) mod diagnostics;
 pub(crate) mod family;
+pub(crate) mod interrupt;
 pub(crate) mod json;
 pub(crate) mod progress;
+mod screen;
 pub(crate) mod summary;
 
 use std::io::{self, ErrorKind, Write};
@@ -18,7 +20,8 @@ static LOSS: OnceLock<io::Error> = OnceLock::new();
 
 /// Writes a result to standard output. A reader that has gone, such as `head`, is no error.
 pub(crate) fn print(text: &str) {
-    let mut stdout = anstream::stdout();
+    let (mut screen, mut stdout) = (screen::take(), anstream::stdout());
+    screen.has_result = true;
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => _ = LOSS.set(error),
         _ => {}
@@ -32,6 +35,7 @@ pub(crate) fn loss() -> Option<Diagnostic> {
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if nobody reads that.
 pub(crate) fn tell(line: &str) {
+    let _screen = screen::take();
     _ = writeln!(anstream::stderr(), "{line}");
 }
 

@@ -1,63 +1,112 @@
-//! A progress bar on standard error, and Ctrl+C as a request to stop.
+//! One line on a terminal that says what long work is doing.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::thread;
+use std::time::{Duration, Instant};
 
-use hubwright_project::study::Progress;
-use indicatif::{ProgressBar, ProgressStyle};
+use hubwright_metamodel::progress::{self, Status, Tally};
 
-static IS_STOPPED: AtomicBool = AtomicBool::new(false);
+use super::screen;
 
-/// It is drawn only on a terminal, and goes when it is dropped.
-pub(crate) struct Bar(ProgressBar);
+/// A stage is shown once it has lasted this long, so short work shows nothing and nothing flickers.
+const PATIENCE: Duration = Duration::from_millis(400);
+const INTERVAL: Duration = Duration::from_millis(100);
+const BAR_WIDTH: usize = 20;
 
-impl Bar {
-    /// For `total` points, of which some are `done` already.
-    pub(crate) fn counting(done: usize, total: usize) -> Self {
-        let bar = ProgressBar::new(total as u64).with_position(done as u64);
-        bar.reset_eta();
-        Self::new(bar, "{wide_bar} {pos}/{len} points, {eta} left{msg}")
+/// Shows the stages of this thread's work from now on, if there is a terminal.
+pub(crate) fn show() {
+    if !screen::is_drawable() {
+        return;
     }
-
-    /// For work whose end is not known.
-    pub(crate) fn open_ended() -> Self {
-        Self::new(ProgressBar::new_spinner(), "{spinner} {pos} points in {elapsed}{msg}")
-    }
-
-    fn new(bar: ProgressBar, template: &str) -> Self {
-        bar.set_style(ProgressStyle::with_template(template).expect("the templates are constants"));
-        if !bar.is_hidden() {
-            bar.enable_steady_tick(Duration::from_millis(200));
+    progress::follow_this_thread();
+    // The work can do without.
+    _ = thread::Builder::new().spawn(|| {
+        loop {
+            thread::sleep(INTERVAL);
+            screen::draw(|width| line(&progress::stages(), Instant::now(), width));
         }
-        // Without the handler Ctrl+C ends the process at once, which loses no finished point.
-        _ = ctrlc::set_handler(|| {
-            if IS_STOPPED.swap(true, Ordering::Relaxed) {
-                std::process::exit(130);
-            }
-        });
-        Self(bar)
+    });
+}
+
+/// The time so far and the stages. The first is the whole command, and gives way to any other.
+fn line(stages: &[Status], now: Instant, width: usize) -> Option<String> {
+    let lasting = stages.iter().take_while(|stage| now - stage.since >= PATIENCE).count();
+    let shown = stages.get(usize::from(lasting > 1)..lasting)?;
+    let time = clock((now - stages[..lasting].first()?.since).as_secs_f64());
+    let parts: Vec<_> = shown.iter().map(|stage| describe(stage, now)).collect();
+    // The innermost says the most.
+    let mut lines = (0..parts.len()).map(|first| format!("{time}  {}", parts[first..].join(" > ")));
+    let innermost = lines.clone().next_back();
+    lines.find(|line| console::measure_text_width(line) <= width).or(innermost)
+}
+
+fn describe(stage: &Status, now: Instant) -> String {
+    let title = stage.title.replace(char::is_control, " ");
+    let Some(Tally { done, total, unit, failed }) = stage.tally else { return title };
+    let failures = if failed > 0 { format!(", {failed} failed") } else { String::new() };
+    let Some(total) = total.filter(|total| *total > 0.0 && total.is_finite()) else {
+        return format!("{title}: {} {unit}{failures}", amount(done));
+    };
+    let filled = ((done / total).clamp(0.0, 1.0) * BAR_WIDTH as f64) as usize;
+    let pace = (done - stage.head_start) / (now - stage.since).as_secs_f64();
+    let left = (pace > 0.0).then(|| format!(", {} left", clock((total - done) / pace)));
+    format!(
+        "{title} [{:BAR_WIDTH$}] {}/{} {unit}{failures}{}",
+        "=".repeat(filled),
+        amount(done),
+        amount(total),
+        left.unwrap_or_default()
+    )
+}
+
+/// A count in full, and anything else to three digits or so.
+fn amount(number: f64) -> String {
+    let is_whole = number.fract() == 0.0;
+    let decimals = if is_whole { 0.0 } else { (2.0 - number.abs().log10().floor()).min(9.0) };
+    format!("{number:.*}", decimals as usize)
+}
+
+fn clock(seconds: f64) -> String {
+    match seconds as u64 {
+        whole @ ..3600 => format!("{}:{:02}", whole / 60, whole % 60),
+        whole => format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
     }
 }
 
-impl Progress for Bar {
-    fn show(&self, done: usize, failed: usize) {
-        self.0.set_position(done as u64);
-        if failed > 0 && !self.0.is_hidden() {
-            self.0.set_message(format!(", {failed} failed"));
-        }
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(stages: &[(&str, f64, Option<Tally>)], width: usize) -> Option<String> {
+        let now = Instant::now() + Duration::from_secs(10_000);
+        let status = |&(title, age, tally): &(&str, f64, _)| Status {
+            title: title.into(),
+            since: now - Duration::from_secs_f64(age),
+            tally,
+            head_start: 2.0,
+        };
+        line(&stages.iter().map(status).collect::<Vec<_>>(), now, width)
     }
 
-    fn tell(&self, news: &str) {
-        self.0.suspend(|| super::tell(news));
+    #[test]
+    fn progress_leaves_out_short_stages() {
+        assert_eq!(shown(&[], 80), None);
+        assert_eq!(shown(&[("Working", 0.2, None)], 80), None);
+        let stages = [("Working", 65.0, None), ("Solving", 0.1, None)];
+        assert_eq!(shown(&stages, 80).unwrap(), "1:05  Working");
     }
 
-    fn is_stopped(&self) -> bool {
-        IS_STOPPED.load(Ordering::Relaxed)
-    }
-}
-
-impl Drop for Bar {
-    fn drop(&mut self) {
-        self.0.finish_and_clear();
+    #[test]
+    fn progress_tells_the_time_left_at_the_pace_since_a_head_start() {
+        let stages = [
+            ("Working", 3725.0, None),
+            ("Running `a\nb`", 40.0, Some(Tally::count(12, "steps"))),
+            ("Simulating", 10.0, Some(Tally::share(2.5, 10.0, "s"))),
+        ];
+        let inner = "Simulating [=====               ] 2.50/10 s, 2:30 left";
+        assert_eq!(
+            shown(&stages, 99).unwrap(),
+            format!("1:02:05  Running `a b`: 12 steps > {inner}")
+        );
+        assert_eq!(shown(&stages, 80).unwrap(), format!("1:02:05  {inner}"));
     }
 }

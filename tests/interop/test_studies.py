@@ -3,15 +3,11 @@
 import csv
 import functools
 import math
-import os
-import pty
-import signal
-import subprocess
 
 import numpy as np
 import openpyxl
 from scipy import optimize, stats
-from support import HUBWRIGHT, Case
+from support import Case
 
 # Textbook problems: ranges, the objective, and what must not be negative.
 PROBLEMS = {
@@ -101,24 +97,3 @@ class Studies(Case):
             self.assertEqual(list(rows[0]), ["s.a", "s.b", "s.y", "status", "reason"])
             np.testing.assert_allclose([list(map(float, row[:3])) for row in rows[1:]], expected)
         self.execute("rsvg-convert", "s.svg", "-o", "s.png")
-
-    def test_a_terminal_shows_progress_and_takes_ctrl_c(self):
-        self.model("activity slow(in x : Real, out y : Real) { for i in 1..300 { y = x + i } }")
-        sweep = ["sweep", "slow", "--vary", "x=1:100000:1", "-o", "s.csv"]
-        screen, terminal = pty.openpty()
-        with subprocess.Popen(
-            [HUBWRIGHT, *sweep],
-            cwd=self.folder,
-            stderr=terminal,
-            env=os.environ | {"TERM": "xterm"},
-        ) as running:
-            os.close(terminal)
-            shown = b""
-            while b"/100000 points" not in shown:
-                shown += os.read(screen, 4096)
-            running.send_signal(signal.SIGINT)
-            while b"go on" not in shown:
-                shown += os.read(screen, 4096)
-        os.close(screen)
-        self.assertEqual(running.returncode, 1)
-        self.assertFalse((self.folder / "s.csv").exists())

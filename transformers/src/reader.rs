@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hubwright_metamodel::{Diagnostic, File, Hub, Limit, Report, Result};
+use hubwright_metamodel::{Diagnostic, File, Hub, Limit, Report, Result, progress};
 use rustc_hash::FxHashSet;
 
 use crate::{Transformer, registry};
@@ -62,6 +62,7 @@ impl<'a> Reader<'a> {
         }
         let transformer = format.map_or_else(|| registry::for_file(name), Ok)?;
         self.files.push((file.clone(), transformer));
+        let _stage = progress::begin(|| format!("Reading {name}"));
         transformer.read(&file, self).map_err(|failure| failure.or_at(file.place()))
     }
 

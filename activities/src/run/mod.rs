@@ -23,6 +23,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use hubwright_metamodel::expr::Code;
+use hubwright_metamodel::progress::{self, Tally};
 use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{Diagnostic, ElementId, Report, Result, Value};
 use rustc_hash::FxHashMap;
@@ -81,7 +82,10 @@ impl<'h> Program<'h> {
     ) -> Result<Outcome> {
         let mut run = Run::new(self, host, limits, report);
         run.begin(inputs)?;
-        while run.stop.is_none() && run.advance()? {}
+        let stage = progress::begin(|| format!("Running `{}`", self.top.name));
+        while run.stop.is_none() && run.advance()? {
+            stage.reach(Tally::count(run.steps, "steps"));
+        }
         if run.stop.is_none() && run.outputs.is_none() {
             return Err(run.waiting_for_ever().into());
         }

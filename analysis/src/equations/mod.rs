@@ -47,7 +47,7 @@ pub use evaluate::{NoValue, Scope, evaluate};
 pub use fallback::Taken;
 pub use functions::function_names;
 pub use guidance::bounded;
-use hubwright_metamodel::{Diagnostic, Failure, Path, Report, Result, Severity};
+use hubwright_metamodel::{Diagnostic, Failure, Path, Report, Result, Severity, progress};
 pub use incidence::Relation;
 pub use rule::{constraint_statements, statements};
 pub use solids::is_geometric;
@@ -71,6 +71,7 @@ pub struct Options {
 /// Fails on constraints that are malformed. Conflicts and failed requirements are findings in
 /// `report`; whatever they do not touch is solved all the same.
 pub fn solve(product: &mut Product, options: &Options, report: &mut Report) -> Result<Solution> {
+    let _stage = progress::begin(|| "Solving".into());
     let solution = solve_silently(product, options)?;
     solution.report(product, report);
     Ok(solution)

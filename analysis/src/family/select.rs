@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use hubwright_metamodel::expr::{self, Code};
 use hubwright_metamodel::uml::Class;
-use hubwright_metamodel::{Diagnostic, Path, Place, Report, Result, Value};
+use hubwright_metamodel::{Diagnostic, Path, Place, Report, Result, Value, progress};
 use hubwright_profiles::family as profile;
 use rustc_hash::FxHashMap;
 
@@ -119,6 +119,7 @@ impl Family {
         most: usize,
         report: &mut Report,
     ) -> Result<Selection> {
+        let _stage = progress::begin(|| "Selecting".into());
         let (levels, all) = (self.space.option_levels(), self.space.inventory.choices.len());
         if levels == all {
             return Err(Diagnostic::error("there is no open component to select")

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hubwright_metamodel::expr::{Code, Expr, ExprKind};
 use hubwright_metamodel::uml::{Class, Constraint};
 use hubwright_metamodel::{
-    Diagnostic, ElementId, Failure, Hub, Path, Place, Report, Result, Value,
+    Diagnostic, ElementId, Failure, Hub, Path, Place, Report, Result, Value, progress,
 };
 use hubwright_profiles::family as profile;
 
@@ -50,6 +50,7 @@ pub struct Range {
 impl Family {
     /// The family that `product` is a variant of.
     pub fn of(product: &Product, question: &Question, prepare: Prepare) -> Result<Self> {
+        let _stage = progress::begin(|| "Finding the variants".into());
         let mut hub = product.family().unwrap_or(product.hub()).clone();
         crate::equations::check(&hub)?;
         let cast = Cast::of(&mut hub, question.subject.as_deref())?;

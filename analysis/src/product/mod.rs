@@ -22,7 +22,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hubwright_metamodel::uml::{Multiplicity, Scalar};
-use hubwright_metamodel::{Diagnostic, ElementId, Hub, Path, Place, Report, Result, Step, Value};
+use hubwright_metamodel::{
+    Diagnostic, ElementId, Hub, Path, Place, Report, Result, Step, Value, progress,
+};
 pub use link::Link;
 pub use node::{Formula, Kind, Node};
 pub(crate) use refer::Destination;
@@ -129,6 +131,7 @@ struct Layout {
 impl Product {
     /// Expands the instances of a hub. Nothing is solved yet.
     pub fn of(hub: impl Into<Arc<Hub>>, report: &mut Report) -> Result<Self> {
+        let _stage = progress::begin(|| "Expanding the instances".into());
         expand::expand(&hub.into(), None, report)
     }
 

@@ -26,6 +26,7 @@ pub(super) fn get(key: &str) -> Option<(Vec<u8>, Vec<u8>)> {
 pub(super) fn put(key: &str, reply: &[u8], output: &[u8]) -> Option<()> {
     let folder = folder()?;
     fs::create_dir_all(&folder).ok()?;
+    let _whole = crate::interruption::postpone();
     let file = tempfile::NamedTempFile::new_in(&folder).ok()?;
     fs::write(&file, [reply, b"\n", output].concat()).ok()?;
     file.persist(folder.join(key)).ok()?;

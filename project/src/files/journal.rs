@@ -24,6 +24,7 @@ use serde::{Deserialize, Serialize};
 use super::disk::{self, Disk, Step};
 use super::obstacles::{cause, unreadable, unwritable};
 use super::{Content, STATE_FOLDER, fingerprint, location};
+use crate::interruption;
 
 /// One file to replace, create or remove.
 pub(super) struct Change {
@@ -86,12 +87,14 @@ impl<'a> Journal<'a> {
     pub(super) fn run(&self, changes: &[Change], check: impl FnOnce() -> Result<()>) -> Result<()> {
         self.check_own_folder()?;
         self.recover(&mut Report::default())?;
+        let _whole = interruption::postpone();
         let targets = changes.iter().map(|change| Target::of(change, self.root)).collect();
         let plan = Plan { token: RandomState::new().hash_one(std::process::id()), targets };
         let sites = self.sites(&plan);
         let written = self.prepare(&plan, &sites, changes).and_then(|()| check());
         match written.and_then(|()| self.replace(&sites)) {
             Ok(()) => {
+                interruption::note_commit();
                 // The write stands. What cannot be cleared up now is left to the next command.
                 _ = self.clear_up(&sites);
                 Ok(())
@@ -111,6 +114,7 @@ impl<'a> Journal<'a> {
             return Ok(());
         }
         self.check_own_folder()?;
+        let _whole = interruption::postpone();
         let stuck = |error: io::Error| {
             let why = cause(&error);
             Diagnostic::error(format!("cannot recover from an interrupted write: {why}"))

@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use hubwright_metamodel::{Diagnostic, Result};
+use hubwright_metamodel::{Diagnostic, Result, progress};
 
 use super::fingerprint;
 use super::obstacles::cause;
@@ -40,6 +40,7 @@ impl FolderLock {
 
 /// The file once it is locked; `None` if that takes too long.
 fn wait(file: File) -> io::Result<Option<File>> {
+    let _stage = progress::begin(|| "Waiting for another command in this folder".into());
     let start = Instant::now();
     while start.elapsed() < PATIENCE {
         match file.try_lock() {

@@ -52,6 +52,7 @@ impl Files {
         let write = || -> io::Result<()> {
             let path = self.own_path(name)?;
             let folder = path.parent().unwrap_or(&self.root);
+            let _whole = crate::interruption::postpone();
             fs::create_dir_all(folder)?;
             let ignored = fs::File::create_new(self.own_path(".gitignore")?);
             _ = ignored.and_then(|mut file| file.write_all(b"*\n"));

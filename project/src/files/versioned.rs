@@ -38,6 +38,7 @@ impl Files {
             _ = fs::remove_file(folder.join(file));
             writeln!(fs::File::create_new(folder.join(file))?, "{text}")
         };
+        let _whole = crate::interruption::postpone();
         let written = fs::create_dir_all(&folder).and_then(|()| write(".gitignore", "*"));
         let written = written.and_then(|()| write(IN_USE, workspace));
         Ok(written.map_err(|error| obstacles::unwritable(&name, &error))?)

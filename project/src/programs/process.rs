@@ -1,14 +1,15 @@
 //! Running a program to its end, or to its time limit.
 
 use std::path::{MAIN_SEPARATOR, Path};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 use std::{fs, io, thread};
 
-use hubwright_metamodel::{Diagnostic, File, Result, number};
+use hubwright_metamodel::{Diagnostic, File, Result, number, progress};
 
-use super::Scratch;
 use super::scratch::cannot;
+use super::{Scratch, Started};
+use crate::interruption::{self, Belonging, Claim};
 
 /// A program that prints more than this is taken to be in a loop.
 const MOST_PRINTED: u64 = 256 << 20;
@@ -61,10 +62,27 @@ impl Job<'_> {
                 .stderr(fs::File::create(&errors)?)
                 .spawn()
         };
+        let _stage = progress::begin(|| format!("Waiting for {}", self.title));
+        let whole = interruption::postpone();
         let mut child = start().map_err(|error| cannot("start", self.program, &error))?;
+        let started = Started { id: Some(child.id()), folder: scratch.top().into() };
+        let _claim = Claim::on(Belonging::Program(started.clone()));
+        drop(whole);
         let end = self.wait(&mut child, [&output, &errors]);
-        if !matches!(end, Ok(End::Exited(_))) {
-            stop(&mut child);
+        match end {
+            Ok(End::Exited(status)) if status.success() => {}
+            Ok(End::Exited(status)) => {
+                // Ctrl+C has then come to us too, and is to act before this counts as a failure.
+                if was_interrupted(status) {
+                    thread::sleep(Duration::from_millis(500));
+                }
+                Started { id: None, ..started }.stop();
+            }
+            _ => {
+                started.stop();
+                _ = child.kill();
+                _ = child.wait();
+            }
         }
         let end = end.map_err(|error| cannot("wait for", self.program, &error))?;
         let read = |path: &Path| fs::read(path).map_err(|error| cannot("read", path, &error));
@@ -146,35 +164,13 @@ fn note(title: &str, quoted: &str) -> Option<Diagnostic> {
     (!quoted.is_empty()).then(|| Diagnostic::note(format!("{title} printed:{quoted}")))
 }
 
-/// Ends a process and those that it started. They share our process group, so that Ctrl-C reaches
-/// them, and so they must be found one by one.
-fn stop(child: &mut Child) {
-    let mut command = Command::new(if cfg!(windows) { "taskkill" } else { "/bin/sh" });
-    if cfg!(windows) {
-        command.args(["/T", "/F", "/PID", &child.id().to_string()]);
-    } else {
-        // Every system has `kill` in its shell, but not all have it as a program.
-        command.args(["-c", "kill -KILL \"$@\"", "sh"]);
-        command.args(family(child.id()).iter().map(u32::to_string));
+/// Whether a program has ended as Ctrl+C ends one.
+fn was_interrupted(status: ExitStatus) -> bool {
+    #[cfg(unix)]
+    if std::os::unix::process::ExitStatusExt::signal(&status) == Some(2) {
+        return true;
     }
-    _ = command.stdin(Stdio::null()).output();
-    _ = child.kill();
-    _ = child.wait();
-}
-
-/// A process and its descendants, as far as `/proc` tells.
-fn family(ancestor: u32) -> Vec<u32> {
-    let with_parent = |entry: fs::DirEntry| {
-        let id: u32 = entry.file_name().to_str()?.parse().ok()?;
-        let status = fs::read_to_string(entry.path().join("stat")).ok()?;
-        let parent: u32 = status.rsplit_once(')')?.1.split_whitespace().nth(1)?.parse().ok()?;
-        Some((id, parent))
-    };
-    let mut others: Vec<_> =
-        fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(with_parent).collect();
-    let mut family = vec![ancestor];
-    while let Some(at) = others.iter().position(|(_, parent)| family.contains(parent)) {
-        family.push(others.swap_remove(at).0);
-    }
-    family
+    /// Windows's `STATUS_CONTROL_C_EXIT`.
+    const CONTROL_C_EXIT: i32 = 0xC000_013A_u32.cast_signed();
+    matches!(status.code(), Some(130 | CONTROL_C_EXIT))
 }

@@ -9,6 +9,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use crate::Files;
 use crate::files::cause;
+use crate::interruption::{self, Belonging, Claim};
 
 /// The environment variable that keeps the folders, so that a run can be looked into.
 const KEEP: &str = "HUBWRIGHT_KEEP_RUNS";
@@ -21,6 +22,7 @@ const MOST_BYTES: u64 = 1 << 30;
 /// without one, so this is where trust is asked for.
 pub(crate) struct Scratch {
     _cleanup: TempDir,
+    _claim: Option<Claim>,
     top: PathBuf,
 }
 
@@ -30,12 +32,14 @@ impl Scratch {
         Self::check_trust(files, purpose)?;
         let is_kept = env::var_os(KEEP).is_some_and(|value| !value.is_empty());
         let make = || -> io::Result<Self> {
+            let _whole = interruption::postpone();
             // Hidden, so that it is not copied into itself if the project's folder holds it.
             let folder = tempfile::Builder::new()
                 .prefix(".hubwright-")
                 .disable_cleanup(is_kept)
                 .tempdir()?;
-            let scratch = Self { top: dunce::canonicalize(&folder)?, _cleanup: folder };
+            let _claim = (!is_kept).then(|| Claim::on(Belonging::Folder(folder.path().into())));
+            let scratch = Self { _claim, top: dunce::canonicalize(&folder)?, _cleanup: folder };
             fs::create_dir(scratch.root())?;
             Ok(scratch)
         };
@@ -81,7 +85,7 @@ impl Scratch {
     /// Makes way for a file: its folder is there, and it is not.
     pub(crate) fn vacate(&self, path: &Path) -> Result<()> {
         let folder = path.parent().unwrap_or(&self.top);
-        fs::create_dir_all(folder).map_err(|error| cannot("make", folder, &error))?;
+        change("make", folder, fs::create_dir_all)?;
         match fs::remove_file(path) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => {
                 Err(cannot("replace", path, &error))
@@ -93,7 +97,7 @@ impl Scratch {
     /// Writes a file.
     pub(crate) fn write(&self, path: &Path, bytes: &[u8]) -> Result<()> {
         self.vacate(path)?;
-        fs::write(path, bytes).map_err(|error| cannot("write", path, &error))
+        change("write", path, |path| fs::write(path, bytes))
     }
 
     /// A file that the program was to write.
@@ -151,10 +155,10 @@ impl Scratch {
             let from = entry.path();
             let to = target.join(from.strip_prefix(source).unwrap_or(from));
             if entry.file_type().is_dir() {
-                fs::create_dir_all(&to).map_err(|error| cannot("make", &to, &error))?;
+                change("make", &to, fs::create_dir_all)?;
             } else if entry.file_type().is_file() {
                 self.vacate(&to)?;
-                fs::copy(from, &to).map_err(|error| cannot("copy", from, &error))?;
+                change("copy", from, |from| fs::copy(from, &to))?;
                 // The project's own folder may hold the log of the `watch` that follows the trail.
                 if source != files.root() || from.extension().is_some_and(|it| it == "m") {
                     files.depend_on(from);
@@ -184,6 +188,16 @@ fn listing(folder: &Path) -> impl Iterator<Item = walkdir::Result<DirEntry>> + u
         entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
     };
     WalkDir::new(folder).follow_links(true).into_iter().filter_entry(is_shown)
+}
+
+/// Puts something into a scratch folder, unless an interruption is removing that.
+fn change<'p, T>(
+    what: &str,
+    path: &'p Path,
+    step: impl FnOnce(&'p Path) -> io::Result<T>,
+) -> Result<T> {
+    let _whole = interruption::postpone();
+    step(path).map_err(|error| cannot(what, path, &error))
 }
 
 /// The error for a step that the system refused.

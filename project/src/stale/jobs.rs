@@ -10,7 +10,7 @@ use std::time::Duration;
 use hubwright_activities::{Invocation, Ticket, Variables};
 use hubwright_analysis::{Node, Status, equations};
 use hubwright_metamodel::expr::{Code, Expr};
-use hubwright_metamodel::{Diagnostic, Path, Result, Step, Value};
+use hubwright_metamodel::{Diagnostic, Path, Result, Step, Value, progress};
 use rustc_hash::FxHashMap;
 
 use super::cache::Cache;
@@ -55,10 +55,15 @@ struct Progress {
 
 impl Progress {
     fn wait(&mut self) -> Attempt {
+        let _stage = waiting();
         let joined = self.thread.take().map(|thread| thread.join());
         let done = joined.map(|it| it.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         done.or(self.attempt.take()).unwrap_or((Outcome::default(), Ok(())))
     }
+}
+
+fn waiting() -> progress::Stage {
+    progress::begin(|| "Waiting for the actions under way".into())
 }
 
 /// No program outlives the command that started it.
@@ -85,6 +90,7 @@ impl Jobs {
         let is_busy = |job: &&Job| job.progress.thread.as_ref().is_some_and(|it| !it.is_finished());
         // An outside program often waits for something else, so even one processor gets two.
         let most = rayon::current_num_threads().max(2);
+        let _stage = waiting();
         while self.pending.iter().filter(is_busy).count() >= most {
             thread::sleep(Duration::from_millis(2));
         }

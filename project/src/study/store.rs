@@ -91,6 +91,7 @@ impl Store {
     /// Makes `results` all that is kept.
     pub(super) fn replace(&self, results: &Results) -> Result<()> {
         let mut obsolete = self.parts();
+        let _whole = crate::interruption::postpone();
         let (file, draft) = self.new_file("part-", ".new")?;
         let kept = match results.records.len() == results.count() {
             true => self.folder.join(FINISHED),

@@ -15,7 +15,7 @@ use serde_json::json;
 
 use super::Context;
 use super::study::Study;
-use crate::terminal::progress::Bar;
+use crate::terminal::interrupt::Points;
 use crate::terminal::{count, summary};
 
 const CLUSTERS: &str = "Clusters";
@@ -113,7 +113,8 @@ impl SweepCommand {
             sweep.resume(|outcome| !(self.rerun || self.retry && outcome.is_failure()))?;
         let wanted = self.shard.map_or(results.count(), |shard| shard.restrict(&mut results));
         let (resumed, mut jobs) = (results.tally().0, Vec::new());
-        let bar = Bar::counting(resumed, wanted);
+        let bar = Points::new("Sweeping", Some(wanted));
+        bar.show(resumed, 0);
         if resumed > 0 {
             bar.tell(&format!("An earlier run has done {resumed} of {}", count(wanted, "point")));
         }
@@ -227,5 +228,5 @@ fn run_task(context: &mut Context, sweep: &Sweep, file: &Path) -> Result<()> {
     let mut results = sweep.resume(|_| true)?;
     let missing = results.missing();
     points.retain(|point| missing.binary_search(point).is_ok());
-    sweep.evaluate(&points, &mut results, &Bar::open_ended(), &mut context.report)
+    sweep.evaluate(&points, &mut results, &Points::new("Sweeping", None), &mut context.report)
 }

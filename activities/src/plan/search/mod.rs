@@ -10,6 +10,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use hubwright_metamodel::expr::{Code, Expr};
+use hubwright_metamodel::progress::{self, Tally};
 use hubwright_metamodel::{Diagnostic, ElementId, Failure, Result, Value};
 
 use self::doing::Run;
@@ -120,6 +121,7 @@ pub fn carry_out<W: World>(
     let inputs = process.inputs.iter().zip(inputs).map(held).collect();
     let step = Step { work: Work::Call(0), inputs: Vec::new(), outputs: Vec::new(), place: None };
     let task = Task { step: &step, version, inputs, names: Vec::new(), managers: &[], position: 0 };
+    let _stage = progress::begin(|| format!("Planning `{}`", process.name));
     let completeness = Completeness::of(grammar);
     let (model, runs, answers, design) = Default::default();
     let mut search =
@@ -241,6 +243,7 @@ impl<'s, W: World> Search<'s, W> {
         let inputs: Vec<_> = task.inputs.iter().flatten().map(|held| held.version).collect();
         let depth = task.managers.iter().filter(|manager| manager.is_flow).count();
         let (outputs, is_reused, is_kept) = Default::default();
+        progress::reach(Tally::count(firings.len() as u64, "tries"));
         entries.push(Entry::Fired(firings.len()));
         firings.push(Firing {
             task: task.version,

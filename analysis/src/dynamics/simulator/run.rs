@@ -1,5 +1,6 @@
 //! Goes from instant to instant: takes a step, finds the first event in it, and fills the results.
 
+use hubwright_metamodel::progress::{self, Tally};
 use hubwright_metamodel::{Diagnostic, Report, Result, Severity, number};
 use rustc_hash::FxHashSet;
 
@@ -74,7 +75,9 @@ pub(super) fn run(
 impl Run<'_, '_> {
     fn advance(&mut self, integrator: &mut Integrator) -> Result<()> {
         let resolution = self.timing.resolution();
+        let (stage, start) = (progress::begin(|| "Simulating".into()), self.timing.start);
         loop {
+            stage.reach(Tally::share(self.time - start, self.timing.stop - start, "s"));
             self.program.instant(self.time)?;
             let is_stopped =
                 self.program.net.stops.iter().any(|&id| self.program.values[id] != 0.0);

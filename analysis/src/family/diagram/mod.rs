@@ -13,6 +13,7 @@ mod trellis;
 use std::rc::Rc;
 
 pub(crate) use cover::Cube;
+use hubwright_metamodel::progress::{self, Tally};
 use hubwright_metamodel::{Diagnostic, Failure};
 use rustc_hash::FxHashMap;
 pub(crate) use sum::Sum;
@@ -114,7 +115,11 @@ impl Forest {
         if self.spent.saturating_add(steps as u64) > self.limit {
             return Err(Spent(self.budget));
         }
+        let thousands = self.spent / 1000;
         self.spent += steps as u64;
+        if self.spent / 1000 > thousands {
+            progress::reach(Tally::count(self.spent, "steps"));
+        }
         Ok(())
     }
 
