@@ -3,12 +3,14 @@
 use hubwright_metamodel::Diagnostic;
 use rustc_hash::FxHashMap;
 
-use super::{Entity, EntityKind, Exchange, MAX_ERRORS, Span};
+use super::{Entity, EntityKind, Exchange, MAX_ERRORS};
 
-pub(super) struct Index {
-    /// The names of the records being read, each before a space; after a bracket if complex.
-    names: String,
-    kinds: FxHashMap<String, u32>,
+pub(super) struct Index<'s> {
+    /// The kind of each name as it is written, and of each list of names in a complex instance.
+    simple: FxHashMap<&'s str, u32>,
+    complex: FxHashMap<Vec<&'s str>, u32>,
+    /// Each kind by its names in upper case, and whether it is complex.
+    kinds: FxHashMap<(Vec<String>, bool), u32>,
     /// One bit for each small number that is referred to.
     referred: Vec<u64>,
     /// The numbers beyond those.
@@ -16,11 +18,12 @@ pub(super) struct Index {
     defined_elsewhere: Vec<u64>,
 }
 
-impl Index {
+impl<'s> Index<'s> {
     /// An index for a text of this length.
     pub(super) fn new(length: usize) -> Self {
         Self {
-            names: String::new(),
+            simple: FxHashMap::default(),
+            complex: FxHashMap::default(),
             kinds: FxHashMap::default(),
             referred: vec![0; length / 64 + 1],
             referred_beyond: Vec::new(),
@@ -28,32 +31,30 @@ impl Index {
         }
     }
 
-    pub(super) fn begin(&mut self, is_complex: bool) {
-        self.names.clear();
-        self.names.extend(is_complex.then_some('('));
+    /// The position in the exchange's kinds of the one with this name, which is added if it is new.
+    #[inline]
+    pub(super) fn simple_kind(&mut self, name: &'s str, exchange: &mut Exchange) -> u32 {
+        self.simple.get(name).copied().unwrap_or_else(|| {
+            let kind = self.kind(&[name], false, exchange);
+            *self.simple.entry(name).or_insert(kind)
+        })
     }
 
-    pub(super) fn name(&mut self, record: &str) {
-        self.names.push_str(record);
-        self.names.push(' ');
+    /// The same for a complex instance.
+    pub(super) fn complex_kind(&mut self, names: &[&'s str], exchange: &mut Exchange) -> u32 {
+        self.complex.get(names).copied().unwrap_or_else(|| {
+            let kind = self.kind(names, true, exchange);
+            *self.complex.entry(names.into()).or_insert(kind)
+        })
     }
 
-    /// Adds the instance whose records have been named since [`Self::begin`].
-    pub(super) fn add(&mut self, number: u64, span: Span, exchange: &mut Exchange) {
-        self.names.make_ascii_uppercase();
-        let kind = self.kinds.get(&self.names).copied().unwrap_or_else(|| {
-            let kind = exchange.kinds.len() as u32;
-            let names = self.names.trim_start_matches('(').split_whitespace();
-            exchange.kinds.push(EntityKind {
-                names: names.map(str::to_owned).collect(),
-                is_complex: self.names.starts_with('('),
-                count: 0,
-            });
-            self.kinds.insert(self.names.clone(), kind);
-            kind
-        });
-        exchange.kinds[kind as usize].count += 1;
-        exchange.entities.push(Entity { number, span, kind });
+    #[cold]
+    fn kind(&mut self, names: &[&str], is_complex: bool, exchange: &mut Exchange) -> u32 {
+        let names = names.iter().map(|name| name.to_ascii_uppercase()).collect();
+        *self.kinds.entry((names, is_complex)).or_insert_with_key(|(names, _)| {
+            exchange.kinds.push(EntityKind { names: names.clone(), is_complex, count: 0 });
+            exchange.kinds.len() as u32 - 1
+        })
     }
 
     #[inline]
@@ -71,8 +72,10 @@ impl Index {
     /// Sorts the numbers and finds those that are missing. Returns an error for each repeated one.
     pub(super) fn finish(mut self, exchange: &mut Exchange) -> Vec<Diagnostic> {
         let Exchange { entities, by_number, .. } = exchange;
-        *by_number = (0..entities.len() as u32).collect();
-        by_number.sort_by_key(|&position| entities[position as usize].number);
+        if !entities.is_sorted_by(|a, b| a.number < b.number) {
+            *by_number = (0..entities.len() as u32).collect();
+            by_number.sort_by_key(|&position| entities[position as usize].number);
+        }
 
         for entity in &exchange.entities {
             if let Some(word) = self.word(entity.number) {

@@ -1,6 +1,6 @@
 //! The clear-text encoding of ISO 10303-21, for any schema.
 //!
-//! One pass checks the syntax and notes where each entity instance stands, in 28 bytes. Parameters
+//! One pass checks the syntax and notes where each entity instance stands, in 24 bytes. Parameters
 //! are read from the text again when they are asked for.
 
 mod index;
@@ -33,7 +33,7 @@ pub(crate) struct Exchange {
     sections: Vec<(Option<Span>, usize)>,
     /// In the order of the file.
     entities: Vec<Entity>,
-    /// Positions in `entities`, in the order of their numbers.
+    /// Positions in `entities`, in the order of their numbers. Empty if that is their own order.
     by_number: Vec<u32>,
     kinds: Vec<EntityKind>,
     /// The numbers that are referred to and not defined, sorted.
@@ -104,8 +104,8 @@ impl Exchange {
     pub(crate) fn all(&self, names: &[&str]) -> Vec<Item<'_>> {
         let is_wanted = |kind: &EntityKind| kind.names.iter().any(|name| names.contains(&&**name));
         let wanted: Vec<_> = self.kinds.iter().map(is_wanted).collect();
-        let entities = if wanted.contains(&true) { &self.entities[..] } else { &[] };
-        let found = entities.iter().filter(|entity| wanted[entity.kind as usize]);
+        let count = self.kinds.iter().filter(|kind| is_wanted(kind)).map(|kind| kind.count).sum();
+        let found = self.entities.iter().filter(|entity| wanted[entity.kind as usize]).take(count);
         found.map(|entity| self.instance(entity)).collect()
     }
 
@@ -116,6 +116,14 @@ impl Exchange {
 
     /// How many entity instances come before `#number` in the file.
     pub(crate) fn position(&self, number: u64) -> Option<usize> {
+        // Many programs number their entity instances 1, 2, 3.
+        let first = self.entities.first()?.number;
+        let likely = usize::try_from(number.wrapping_sub(first)).unwrap_or(usize::MAX);
+        if self.entities.get(likely).is_some_and(|entity| entity.number == number) {
+            return Some(likely);
+        } else if self.by_number.is_empty() {
+            return self.entities.binary_search_by_key(&number, |entity| entity.number).ok();
+        }
         let found = (self.by_number)
             .binary_search_by_key(&number, |&position| self.entities[position as usize].number);
         found.ok().map(|rank| self.by_number[rank] as usize)

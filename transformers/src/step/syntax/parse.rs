@@ -6,8 +6,8 @@ use std::sync::Arc;
 use hubwright_metamodel::{Diagnostic, Failure, Limit, Result, Source};
 
 use super::index::Index;
-use super::scan::{Token, token_at};
-use super::{Exchange, Kind, MAX_ERRORS, Span};
+use super::scan::{Token, referred, token_at};
+use super::{Entity, Exchange, Kind, MAX_ERRORS, Span};
 
 const CUT_SHORT: &str = "the file may have been cut short: get a complete copy";
 
@@ -33,7 +33,8 @@ impl Exchange {
         };
         let (token, range) = token_at(text, 0);
         let (index, scopes, errors) = (Index::new(text.len()), Vec::new(), Vec::new());
-        let mut parser = Parser { text, token, range, exchange, index, scopes, errors };
+        let deepest = Limit::ListDepth.get();
+        let mut parser = Parser { text, token, range, exchange, index, scopes, deepest, errors };
         if let Err(failure) = parser.file() {
             parser.note(failure);
         }
@@ -48,17 +49,19 @@ struct Parser<'s> {
     token: Token,
     range: Range<usize>,
     exchange: Exchange,
-    index: Index,
+    index: Index<'s>,
     /// The numbers of the entity instances whose `&SCOPE` is open.
     scopes: Vec<u64>,
+    /// How deep lists may nest.
+    deepest: usize,
     errors: Vec<Diagnostic>,
 }
 
-impl Parser<'_> {
+impl<'s> Parser<'s> {
     fn file(&mut self) -> Result<()> {
         let is_whole = self.eat_keyword("ISO-10303-21");
         if is_whole {
-            self.expect(b';')?;
+            self.end_statement(self.range.start)?;
         } else if !self.is_keyword("DATA") && !self.is_keyword("HEADER") {
             return Err(self.expected("`ISO-10303-21;`, the start of a STEP file"));
         }
@@ -91,7 +94,8 @@ impl Parser<'_> {
 
     fn data(&mut self, is_whole: bool) -> Result<()> {
         let start = self.range.start;
-        let end = (self.token == Token::Mark(b'(')).then(|| self.list(0)).transpose()?;
+        let end = (self.token == Token::Mark(b'(')).then(|| self.list(start, 0)).transpose()?;
+        end.into_iter().for_each(|end| self.move_to(end));
         let parameters = end.map(|end| Span::of(start..end));
         self.exchange.sections.push((parameters, self.exchange.entities.len()));
         self.exchange.data_end = self.section(is_whole, Self::entity)?;
@@ -105,7 +109,7 @@ impl Parser<'_> {
     ///
     /// Only an excerpt may stop without `ENDSEC`: a whole file that does so has been cut short.
     fn section(&mut self, is_whole: bool, statement: fn(&mut Self) -> Result<()>) -> Result<usize> {
-        self.expect(b';')?;
+        self.end_statement(self.range.start)?;
         while !self.is_keyword("ENDSEC") {
             if self.token == Token::End {
                 let is_cut_short = is_whole && self.errors.is_empty();
@@ -121,14 +125,14 @@ impl Parser<'_> {
         }
         let end = self.range.start;
         self.advance();
-        self.expect(b';').map(|()| end)
+        self.end_statement(self.range.start).map(|()| end)
     }
 
     fn header_entry(&mut self) -> Result<()> {
         let start = self.range.start;
         let end = self.record()?;
         self.exchange.header.push(Span::of(start..end));
-        self.expect(b';')
+        self.end_statement(end)
     }
 
     /// An anchor, or a number that stands for something in another file.
@@ -143,8 +147,8 @@ impl Parser<'_> {
     fn entity(&mut self) -> Result<()> {
         let number = match self.reference() {
             Some(number) => {
-                self.advance();
-                self.expect(b'=')?;
+                let end = self.past(self.range.end, b'=')?;
+                self.move_to(end);
                 number
             }
             None => self.end_scope()?,
@@ -155,11 +159,17 @@ impl Parser<'_> {
             self.advance();
             return Ok(());
         }
-        let (start, is_complex) = (self.range.start, self.token == Token::Mark(b'('));
-        self.index.begin(is_complex);
-        let end = if is_complex { self.complex()? } else { self.record()? };
-        self.index.add(number, Span::of(start..end), &mut self.exchange);
-        self.expect(b';')
+        let start = self.range.start;
+        let (end, kind) = if self.token == Token::Mark(b'(') {
+            let (end, names) = self.complex()?;
+            (end, self.index.complex_kind(&names, &mut self.exchange))
+        } else {
+            let (name, end) = (&self.text[self.range.clone()], self.record()?);
+            (end, self.index.simple_kind(name, &mut self.exchange))
+        };
+        self.exchange.kinds[kind as usize].count += 1;
+        self.exchange.entities.push(Entity { number, span: Span::of(start..end), kind });
+        self.end_statement(end)
     }
 
     /// Reads `ENDSCOPE /#1, #2/`, and returns the number of the entity instance that follows.
@@ -173,67 +183,91 @@ impl Parser<'_> {
         Ok(number)
     }
 
-    /// This and the next two return where the closing bracket ends.
-    fn complex(&mut self) -> Result<usize> {
+    /// Returns where the closing bracket ends, and the names of the records.
+    fn complex(&mut self) -> Result<(usize, Vec<&'s str>)> {
+        let mut names = Vec::new();
         self.advance();
-        self.record()?;
-        while self.token != Token::Mark(b')') {
-            self.record()?;
+        while names.is_empty() || self.token != Token::Mark(b')') {
+            names.push(&self.text[self.range.clone()]);
+            let end = self.record()?;
+            self.move_to(end);
         }
-        Ok(self.close())
+        Ok((self.range.end, names))
     }
 
+    /// Reads the record that the current token names, and returns where it ends.
+    #[inline]
     fn record(&mut self) -> Result<usize> {
         if self.token != Token::Keyword {
             return Err(self.expected("the name of an entity"));
         }
-        self.index.name(&self.text[self.range.clone()]);
-        self.advance();
-        self.list(0)
+        self.list(self.range.end, 0)
     }
 
-    fn list(&mut self, depth: usize) -> Result<usize> {
-        if depth > Limit::ListDepth.get() {
+    /// Reads the list that follows an offset, and returns where it ends.
+    ///
+    /// Nearly all of a file passes through here, so the current token is set only for an error.
+    fn list(&mut self, offset: usize, depth: usize) -> Result<usize> {
+        if depth > self.deepest {
+            self.move_to(offset);
             let error = self.error(&format!("lists nest more than {} deep here", Limit::ListDepth));
             return Err(error.hint(Limit::ListDepth.remedy()).into());
         }
-        self.expect(b'(')?;
-        if self.token == Token::Mark(b')') {
-            return Ok(self.close());
-        }
+        let (text, first) = (self.text, self.past(offset, b'(')?);
+        let mut at = first;
         loop {
-            match self.token {
-                Token::Value(_) => {
-                    if let Some(number) = self.reference() {
-                        self.index.refer_to(number);
-                    }
-                    self.advance();
+            let (token, range) = token_at(text, at);
+            at = match token {
+                Token::Value(Kind::Reference) => {
+                    let number = referred(&text.as_bytes()[range.clone()]);
+                    number.into_iter().for_each(|number| self.index.refer_to(number));
+                    range.end
                 }
-                Token::Mark(b'(') => _ = self.list(depth + 1)?,
-                Token::Keyword => {
-                    self.advance();
-                    self.list(depth + 1)?;
-                }
-                _ => return Err(self.expected("a parameter")),
-            }
-            match self.token {
-                Token::Mark(b',') => self.advance(),
-                Token::Mark(b')') => return Ok(self.close()),
-                _ => return Err(self.expected("`,` or `)`")),
-            }
+                Token::Value(_) => range.end,
+                Token::Mark(b'(') => self.list(range.start, depth + 1)?,
+                Token::Keyword => self.list(range.end, depth + 1)?,
+                Token::Mark(b')') if at == first => return Ok(range.end),
+                _ => return Err(self.expected_at(at, "a parameter")),
+            };
+            at = match self.mark_at(at) {
+                Some((b',', end)) => end,
+                Some((b')', end)) => return Ok(end),
+                _ => return Err(self.expected_at(at, "`,` or `)`")),
+            };
         }
     }
 
-    fn close(&mut self) -> usize {
-        let end = self.range.end;
-        self.advance();
-        end
+    /// The mark that follows an offset, if one does, and where it ends.
+    #[inline(always)]
+    fn mark_at(&self, offset: usize) -> Option<(u8, usize)> {
+        match self.text.as_bytes()[offset..] {
+            [mark @ (b'(' | b')' | b',' | b';' | b'='), ..] => Some((mark, offset + 1)),
+            [b' ', mark @ (b'(' | b')' | b',' | b';' | b'='), ..] => Some((mark, offset + 2)),
+            _ => match self.token_after(offset) {
+                (Token::Mark(mark), range) => Some((mark, range.end)),
+                _ => None,
+            },
+        }
+    }
+
+    /// Where the mark ends that has to follow an offset.
+    #[inline(always)]
+    fn past(&mut self, offset: usize, mark: u8) -> Result<usize> {
+        match self.mark_at(offset) {
+            Some((found, end)) if found == mark => Ok(end),
+            _ => Err(self.expected_at(offset, &format!("`{}`", char::from(mark)))),
+        }
+    }
+
+    #[inline]
+    fn end_statement(&mut self, offset: usize) -> Result<()> {
+        self.past(offset, b';').map(|end| self.move_to(end))
     }
 
     #[inline]
     fn reference(&self) -> Option<u64> {
-        let digits = || &self.text[self.range.start + 1..self.range.end];
-        (self.token == Token::Value(Kind::Reference)).then(|| digits().parse().ok())?
+        let written = &self.text.as_bytes()[self.range.clone()];
+        (self.token == Token::Value(Kind::Reference)).then(|| referred(written))?
     }
 
     /// Notes the current token, if it is the first of its kind.
@@ -253,11 +287,23 @@ impl Parser<'_> {
     }
 
     fn advance(&mut self) {
-        (self.token, self.range) = token_at(self.text, self.range.end);
+        self.move_to(self.range.end);
     }
 
+    #[inline]
+    fn move_to(&mut self, offset: usize) {
+        (self.token, self.range) = token_at(self.text, offset);
+    }
+
+    #[inline(never)]
+    fn token_after(&self, offset: usize) -> (Token, Range<usize>) {
+        token_at(self.text, offset)
+    }
+
+    #[inline]
     fn is_keyword(&self, keyword: &str) -> bool {
-        self.token == Token::Keyword && self.text[self.range.clone()].eq_ignore_ascii_case(keyword)
+        self.token == Token::Keyword
+            && self.text.as_bytes()[self.range.clone()].eq_ignore_ascii_case(keyword.as_bytes())
     }
 
     fn eat_keyword(&mut self, keyword: &str) -> bool {
@@ -268,19 +314,16 @@ impl Parser<'_> {
         found
     }
 
-    #[inline]
-    fn expect(&mut self, mark: u8) -> Result<()> {
-        if self.token != Token::Mark(mark) {
-            return Err(self.expected(&format!("`{}`", char::from(mark))));
-        }
-        self.advance();
-        Ok(())
+    #[cold]
+    fn expected_at(&mut self, offset: usize, wanted: &str) -> Failure {
+        self.move_to(offset);
+        self.expected(wanted)
     }
 
     #[cold]
     fn expected(&self, wanted: &str) -> Failure {
         let found = match self.token {
-            Token::Invalid(reason) => return self.error(reason).into(),
+            Token::Invalid(flaw) => return self.error(flaw.message()).into(),
             Token::End => "the end of the file".into(),
             Token::Value(Kind::String) => "a string".into(),
             _ => format!("`{}`", self.text[self.shown()].escape_debug()),

@@ -110,6 +110,24 @@ fn a_scope_holds_ordinary_entities() {
     assert_eq!(exchange.dressing().count(), 1);
 }
 
+#[test]
+fn instances_are_found_however_they_are_numbered() {
+    for numbers in [[1, 2, 3, 4], [5, 7, 8, 90], [2, 1, 4, 3], [u64::MAX, 0, 1, 9]] {
+        let text: String = numbers.iter().map(|number| format!("#{number}=A();")).collect();
+        let exchange = parse(&text).unwrap();
+        assert_eq!(numbers.map(|number| exchange.position(number)), [0, 1, 2, 3].map(Some));
+        assert_eq!(exchange.position(6), None);
+    }
+}
+
+#[test]
+fn a_kind_is_the_same_in_any_case() {
+    let exchange = parse("#1=Ab();#2=AB();#3=(aB()C());#4=(AB() c());#5=(AB());").unwrap();
+    let kinds = exchange.kinds().iter().map(|it| (it.names.join(" "), it.is_complex, it.count));
+    let expected = [("AB".into(), false, 2), ("AB C".into(), true, 2), ("AB".into(), true, 1)];
+    assert_eq!(kinds.collect::<Vec<_>>(), expected);
+}
+
 proptest! {
     #[test]
     fn any_text_reads_back(text in "(?s)(.|['\\\\SX0]){0,20}") {
