@@ -87,6 +87,27 @@ impl<'s> Scanner<'s> {
         matches!(self.peek(), Some(b'0'..=b'9' | b'-' | b'+' | b'.'))
     }
 
+    /// Reads numbers up to whatever else comes. This is nearly all the work of reading a mesh.
+    pub(super) fn numbers(&mut self, numbers: &mut Vec<f64>) -> Result<()> {
+        let bytes = self.text.as_bytes();
+        while self.is_at_number() {
+            let (mut at, mut end) = (self.at, self.end);
+            while let Some((number, length)) = short_decimal(&bytes[at..]) {
+                numbers.push(number);
+                end = at + length;
+                at = end + 1;
+                while bytes.get(at).is_some_and(|&byte| is_space(byte)) {
+                    at += 1;
+                }
+            }
+            self.advance_to(end);
+            if self.is_at_number() {
+                numbers.push(self.number()?);
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn number(&mut self) -> Result<f64> {
         let rest = &self.text.as_bytes()[self.at..];
         let (number, length) = match fast_float2::parse_partial::<f64, _>(rest) {
@@ -192,22 +213,50 @@ pub(crate) fn item_ranges(source: &Arc<Source>, value: Range<usize>) -> Vec<Rang
 /// Numbers between single spaces. Where it can, it takes their digits from `written`, which is
 /// many times faster than making them anew.
 pub(crate) fn packed_text(numbers: &[f64], written: Option<&str>) -> String {
-    let copied = written.and_then(|written| {
-        let (mut bytes, mut length) = (vec![0; written.len()], 0);
-        let (mut follows_space, mut is_plain) = (true, true);
-        for byte in written.trim_matches(['[', ']']).bytes() {
-            let is_space = is_space(byte);
-            bytes[length] = if is_space { b' ' } else { byte };
-            length += usize::from(!(is_space & follows_space));
-            is_plain &= (byte != b'#') & (byte | 0x20 != b'x');
-            follows_space = is_space;
+    // A search that does not stop early is done many bytes at a time.
+    let is_unusual = |byte: u8| (byte == b'#') | (byte | 0x20 == b'x');
+    let is_plain = |text: &&str| !text.bytes().fold(false, |found, byte| found | is_unusual(byte));
+    let copied = written.filter(is_plain).and_then(|written| {
+        let written = written.trim_matches(['[', ']']).bytes();
+        let mut bytes: Vec<u8> = written.map(|it| if is_space(it) { b' ' } else { it }).collect();
+        let (mut length, mut previous) = (0, b' ');
+        for at in 0..bytes.len() {
+            let byte = bytes[at];
+            bytes[length] = byte;
+            // Every other byte is above a space, and has a bit that a space has not.
+            length += usize::from(byte | previous != b' ');
+            previous = byte;
         }
-        bytes.truncate(length.saturating_sub(usize::from(follows_space)));
-        String::from_utf8(bytes).ok().filter(|_| is_plain)
+        bytes.truncate(length.saturating_sub(usize::from(previous == b' ')));
+        String::from_utf8(bytes).ok()
     });
     copied.unwrap_or_else(|| {
         numbers.iter().map(|&found| number::format(found)).collect::<Vec<_>>().join(" ")
     })
+}
+
+/// The value and the length of a number such as `-12.5` that a space follows, if it has so few
+/// digits that they and their scale are both exact. One division then rounds it correctly.
+#[inline]
+fn short_decimal(bytes: &[u8]) -> Option<(f64, usize)> {
+    const SCALES: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let window: &[u8; 16] = bytes.first_chunk()?;
+    let sign = usize::from(window[0] == b'-');
+    let mut digits = 0_i64;
+    let mut read_digits = |mut at: usize| {
+        while let Some(digit @ b'0'..=b'9') = window.get(at) {
+            (digits, at) = (10 * digits + i64::from(digit - b'0'), at + 1);
+        }
+        at
+    };
+    let point = read_digits(sign);
+    let end = if window.get(point) == Some(&b'.') { read_digits(point + 1) } else { point };
+    if point == sign || !is_space(*window.get(end)?) {
+        return None;
+    }
+    let size = digits as f64 / SCALES[(end - point).saturating_sub(1)];
+    Some((size * [1.0, -1.0][sign], end))
 }
 
 fn is_space(byte: u8) -> bool {
@@ -231,4 +280,34 @@ fn hexadecimal(word: &str) -> Option<f64> {
     let digits = word.strip_prefix(['+', '-']).unwrap_or(word).strip_prefix('0')?;
     let size = f64::from(u32::from_str_radix(digits.strip_prefix(['x', 'X'])?, 16).ok()?);
     Some(if word.starts_with('-') { -size } else { size })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn numbers_are_read_as_rust_reads_them(
+            words in prop::collection::vec(
+                ("[-+]?([0-9]{1,17}\\.?|[0-9]{0,4}\\.[0-9]{1,17})(e-?[0-9])?", "[ ,\n]{1,2}|#1\n"),
+                1..9,
+            ),
+        ) {
+            let list: String = words.iter().flat_map(|(word, gap)| [&**word, gap]).collect();
+            let source = Source::new("", format!("{list}] and what follows"));
+            let (mut scanner, mut numbers) = (Scanner::new(&source, 0), Vec::new());
+            scanner.numbers(&mut numbers).unwrap();
+            let bits = |text: &str| text.parse::<f64>().unwrap().to_bits();
+            let expected: Vec<_> = words.iter().map(|(word, _)| bits(word)).collect();
+            prop_assert_eq!(numbers.iter().map(|it| it.to_bits()).collect::<Vec<_>>(), expected);
+            prop_assert_eq!(scanner.end, list.len() - words[words.len() - 1].1.len());
+            prop_assert_eq!(scanner.peek(), Some(b']'));
+            let packed = packed_text(&numbers, Some(&list));
+            let again: Vec<f64> = packed.split(' ').map(|word| word.parse().unwrap()).collect();
+            prop_assert_eq!(again, numbers);
+        }
+    }
 }

@@ -15,14 +15,14 @@ pub(crate) fn parse_value(text: &str, of: FieldType) -> Option<Data> {
 impl Scanner<'_> {
     pub(super) fn value(&mut self, of: FieldType, version: Version) -> Result<Data> {
         let mut data = of.empty();
-        if self.eat(b'[') {
-            while !self.eat(b']') {
-                self.item(of.item, version, &mut data)?;
-            }
-        } else {
+        let is_list = self.eat(b'[');
+        while !(is_list && self.eat(b']')) {
             self.item(of.item, version, &mut data)?;
-            while matches!(of.item, Item::Integer | Item::Real) && self.is_at_number() {
-                self.item(of.item, version, &mut data)?;
+            if let (Item::Integer | Item::Real, Data::Numbers(numbers)) = (of.item, &mut data) {
+                self.numbers(numbers)?;
+            }
+            if !is_list {
+                break;
             }
         }
         Ok(data)
