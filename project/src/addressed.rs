@@ -31,14 +31,11 @@ impl Addressed<'_> {
     pub fn set(&mut self, assignments: &[&str], report: &mut Report) -> Result<Vec<Event>> {
         let changes: Vec<_> = assignments.iter().map(|text| change(text)).collect::<Result<_>>()?;
         let (hub, file) = (self.hub(report)?, self.files.read(self.name)?);
-        let bytes = self
+        let (bytes, old) = self
             .format
-            .patch_in(&hub, &file, &changes, report)
+            .replace_in(&hub, &file, &changes, report)
             .map_err(|failure| failure.or_at(file.place()))?;
-        // The old values are only shown, and one that cannot be read may still be replaced.
-        let addresses: Vec<_> = changes.iter().map(|(address, _)| *address).collect();
-        let old = self.format.get_in(&hub, &file, &addresses, &mut Report::default());
-        let mut old = old.unwrap_or_default().into_iter();
+        let mut old = old.into_iter();
         self.files.permit(self.name)?;
         self.files.stage(self.name, bytes)?;
         let written = |(address, new): (&str, Value)| {

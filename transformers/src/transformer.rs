@@ -124,6 +124,20 @@ pub trait Transformer: Sync {
         self.patch(file, changes, report)
     }
 
+    /// [`Self::patch_in`], with the values that were there before; with none if one of those
+    /// cannot be read. A format whose files are costly to open does both in one reading.
+    fn replace_in(
+        &self,
+        hub: &Hub,
+        file: &File,
+        changes: &[(&str, Value)],
+        report: &mut Report,
+    ) -> Result<(Vec<u8>, Vec<Found>)> {
+        let bytes = self.patch_in(hub, file, changes, report)?;
+        let addresses: Vec<_> = changes.iter().map(|(address, _)| *address).collect();
+        Ok((bytes, self.get_in(hub, file, &addresses, &mut Report::default()).unwrap_or_default()))
+    }
+
     /// The file that was read into `hub`, after values were given to some of the hub's holders.
     ///
     /// An element that was in the file still has its place. One without a place of its own was

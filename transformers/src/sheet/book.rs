@@ -6,6 +6,7 @@ use std::sync::Arc;
 use hubwright_metamodel::path::{is_plain_name, unquote};
 use hubwright_metamodel::{Diagnostic, Place, Result};
 
+use super::areas::Areas;
 use super::cell::{Cell, Content};
 use super::design::Entry;
 use super::position::{Area, Position};
@@ -28,8 +29,8 @@ pub(super) struct Sheet {
     pub(super) cells: BTreeMap<Position, Cell>,
     pub(super) formulas: BTreeMap<Position, Formula>,
     /// The areas of the formulas that fill more than their own cell.
-    pub(super) arrays: Vec<Area>,
-    pub(super) merged: Vec<Area>,
+    pub(super) arrays: Areas,
+    pub(super) merged: Areas,
     pub(super) hidden_rows: BTreeSet<u32>,
     pub(super) is_hidden: bool,
 }
@@ -205,21 +206,25 @@ impl Sheet {
 
     /// The formula whose result a cell holds.
     pub(super) fn formula(&self, position: Position) -> Option<&Formula> {
-        self.formulas.get(&position).or_else(|| {
-            self.formulas.get(&self.arrays.iter().find(|area| area.contains(position))?.first)
-        })
+        let of_array = || self.formulas.get(&self.arrays.around(position).next()?.first);
+        self.formulas.get(&position).or_else(of_array)
+    }
+
+    /// The areas of the formulas that fill more than their own cell, in reading order.
+    pub(super) fn arrays(&self) -> impl Iterator<Item = Area> {
+        self.formulas.values().map(|formula| formula.fills).filter(|area| !area.is_one_cell())
     }
 
     pub(super) fn add_formula(&mut self, formula: Formula) {
         if !formula.fills.is_one_cell() {
-            self.arrays.push(formula.fills);
+            self.arrays.insert(formula.fills, ());
         }
         self.formulas.insert(formula.fills.first, formula);
     }
 
     /// The cell whose content is seen at a position: the first of a merged area, else itself.
     pub(super) fn visible(&self, position: Position) -> Position {
-        self.merged.iter().find(|area| area.contains(position)).map_or(position, |area| area.first)
+        self.merged.around(position).next().map_or(position, |area| area.first)
     }
 
     /// Each cell that holds something.
@@ -248,6 +253,9 @@ impl NamedTable {
 
 /// Spreadsheet programs ignore case in the names of sheets, ranges and tables.
 pub(super) fn same_name(a: &str, b: &str) -> bool {
+    if a.is_ascii() && b.is_ascii() {
+        return a.eq_ignore_ascii_case(b);
+    }
     a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
 }
 

@@ -3,6 +3,7 @@
 //! Every kind of file is read into one `Book` of cells, so addresses, tables and instances work
 //! alike for all of them. Only the way back to bytes differs.
 
+mod areas;
 mod book;
 mod bound;
 mod cases;
@@ -104,6 +105,18 @@ impl Transformer for Sheets {
         report: &mut Report,
     ) -> Result<Vec<u8>> {
         Spreadsheet::open(file, report)?.patched(changes, report)
+    }
+
+    fn replace_in(
+        &self,
+        _: &Hub,
+        file: &File,
+        changes: &[(&str, Value)],
+        report: &mut Report,
+    ) -> Result<(Vec<u8>, Vec<Found>)> {
+        let spreadsheet = Spreadsheet::open(file, report)?;
+        let old = all(changes.iter().map(|(address, _)| spreadsheet.book.get(address)));
+        Ok((spreadsheet.patched(changes, report)?, old.unwrap_or_default()))
     }
 
     fn revise(

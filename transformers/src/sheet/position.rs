@@ -1,6 +1,6 @@
 //! Cells and rectangles of cells, in A1 notation.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
 /// The number of rows that a sheet can have.
 pub(super) const ROWS: u32 = 1 << 20;
@@ -137,6 +137,13 @@ impl Reference {
         Area::from(from).joined(to.into())
     }
 
+    /// Whether a range is written from the top down, and from left to right.
+    pub(super) fn directions(self) -> [bool; 2] {
+        let (from, to) = (self.from, self.to.unwrap_or(self.from));
+        let index = |coordinate: Option<Coordinate>| coordinate.map(|it| it.index);
+        [index(from.row) <= index(to.row), index(from.column) <= index(to.column)]
+    }
+
     /// What the reference becomes when its formula is copied from one cell to another. As in
     /// spreadsheet programs, it wraps around at the edge of the sheet.
     pub(super) fn copied(self, from: Position, to: Position) -> Self {
@@ -185,7 +192,7 @@ fn write_column(f: &mut fmt::Formatter<'_>, index: u32) -> fmt::Result {
     if index >= 26 {
         write_column(f, index / 26 - 1)?;
     }
-    write!(f, "{}", char::from(b'A' + (index % 26) as u8))
+    f.write_char(char::from(b'A' + (index % 26) as u8))
 }
 
 impl fmt::Display for Position {

@@ -45,11 +45,15 @@ impl Spreadsheet {
     }
 
     /// The file with new values at some addresses.
-    pub(super) fn patched(&self, values: &[(&str, Value)], report: &mut Report) -> Result<Vec<u8>> {
+    pub(super) fn patched(
+        mut self,
+        values: &[(&str, Value)],
+        report: &mut Report,
+    ) -> Result<Vec<u8>> {
         let changes = self.book.changes_for(values)?;
         match &self.storage {
             _ if changes.is_empty() => Ok(self.file.bytes.to_vec()),
-            Storage::Xlsx(workbook) => workbook.changed(&self.book, changes, report),
+            Storage::Xlsx(workbook) => workbook.changed(&mut self.book, changes, report),
             Storage::Delimited(text) => text.changed(&self.book, &changes),
             Storage::ReadOnly(format) => Err(self.read_only(format)),
         }

@@ -64,7 +64,8 @@ impl Book {
 
     /// A range that is exactly one merged cell, as a name for that cell is, means that cell.
     fn unmerged(&self, range: Range) -> Range {
-        let is_merged = self.sheets[range.sheet].merged.contains(&range.area);
+        let is_merged =
+            self.sheets[range.sheet].merged.around(range.area.first).any(|it| it == range.area);
         if is_merged { Range { area: range.area.first.into(), ..range } } else { range }
     }
 

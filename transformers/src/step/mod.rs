@@ -144,6 +144,19 @@ impl Transformer for Step {
         with_addresses(hub, file, report, |found| found.patch(changes))
     }
 
+    fn replace_in(
+        &self,
+        hub: &Hub,
+        file: &File,
+        changes: &[(&str, Value)],
+        report: &mut Report,
+    ) -> Result<(Vec<u8>, Vec<Found>)> {
+        let addresses: Vec<_> = changes.iter().map(|(address, _)| *address).collect();
+        with_addresses(hub, file, report, |found| {
+            Ok((found.patch(changes)?, found.get(&addresses).unwrap_or_default()))
+        })
+    }
+
     fn for_solids(&self) -> Option<&'static dyn Transformer> {
         Some(&ap214::Solids)
     }

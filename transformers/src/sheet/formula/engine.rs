@@ -7,15 +7,20 @@ use ironcalc::base::expressions::parser::{Node, Parser, new_parser_english};
 use ironcalc::base::expressions::token::{Error, get_error_by_english_name};
 use ironcalc::base::expressions::types::CellReferenceRC;
 use ironcalc::base::types::{self, ArrayKind, FormulaValue, SpillValue, Worksheet};
+use rustc_hash::FxHashMap;
 
+use super::Pattern;
 use super::bounds::bound_texts;
 use super::inputs::Calculation;
-use crate::sheet::book::{Book, FormulaKind, Sheet};
-use crate::sheet::cell::Content;
+use super::needed::needed;
+use crate::sheet::book::{Book, FormulaKind};
+use crate::sheet::cell::{Cell, Content};
 use crate::sheet::position::Position;
 
 /// IronCalc recurses once for each operator of a formula.
 const STACK_BYTES: usize = 256 << 20;
+/// The functions that pass over hidden rows.
+const FILTERING: [&str; 2] = ["SUBTOTAL", "AGGREGATE"];
 
 /// What a formula gives in each cell that it fills, or `None` if it cannot be calculated here.
 pub(super) type Outcome = Option<Vec<Content>>;
@@ -35,19 +40,34 @@ pub(super) fn evaluate(book: &Book, calculations: &[&Calculation]) -> Vec<Outcom
 fn run(book: &Book, calculations: &[&Calculation]) -> Result<Vec<Outcome>, String> {
     let mut workbook = Model::new_empty("book", "en", "UTC", "en")?.workbook;
     let blank = workbook.worksheets.remove(0);
-    for (sheet_id, sheet) in (1..).zip(&book.sheets) {
+    let filters = calculations.iter().any(|it| it.calls(&FILTERING));
+    for ((sheet_id, sheet), cells) in (1..).zip(&book.sheets).zip(needed(book, calculations)) {
         let mut worksheet = Worksheet { name: sheet.name.clone(), sheet_id, ..blank.clone() };
-        add_constants(&mut worksheet, sheet, &mut workbook.shared_strings)?;
+        add_constants(&mut worksheet, cells, &mut workbook.shared_strings)?;
+        for &row in sheet.hidden_rows.iter().take_while(|_| filters) {
+            worksheet.set_row_hidden(row as i32 + 1, true)?;
+        }
         workbook.worksheets.push(worksheet);
     }
     let names = book.sheets.iter().map(|sheet| sheet.name.clone()).collect();
     let mut parser = new_parser_english(names, Vec::new(), Default::default());
-    let mut are_understood = Vec::new();
+    // A formula that was filled down a column is parsed once.
+    let (mut are_understood, mut shapes) = (Vec::new(), FxHashMap::default());
     for calculation in calculations {
-        let worksheet = &mut workbook.worksheets[calculation.output.sheet];
-        let tree = parse(&mut parser, &worksheet.name, calculation);
-        are_understood.push(tree.is_some());
-        tree.map_or(Ok(()), |tree| add_formula(worksheet, calculation, &tree))?;
+        let (sheet, home) = calculation.home();
+        let worksheet = &mut workbook.worksheets[sheet];
+        let text = calculation.text.as_ref().filter(|_| !calculation.is_too_wide());
+        let index = text.and_then(|text| {
+            let is_ordinary = calculation.kind == FormulaKind::Ordinary;
+            let key = (sheet, is_ordinary, Pattern::new(text, home).shape());
+            *shapes.entry(key).or_insert_with(|| {
+                let tree = parse(&mut parser, &worksheet.name, calculation)?;
+                worksheet.shared_formulas.push(to_rc_format(&tree));
+                Some(worksheet.shared_formulas.len() as i32 - 1)
+            })
+        });
+        are_understood.push(index.is_some());
+        index.map_or(Ok(()), |index| add_formula(worksheet, calculation, index))?;
     }
     let mut model = Model::from_workbook(workbook, "en")?;
     model.evaluate();
@@ -69,10 +89,10 @@ fn size(calculation: &Calculation) -> (i32, i32) {
 
 fn add_constants(
     worksheet: &mut Worksheet,
-    sheet: &Sheet,
+    cells: Vec<(Position, &Cell)>,
     strings: &mut Vec<String>,
 ) -> Result<(), String> {
-    for (&position, cell) in &sheet.cells {
+    for (position, cell) in cells {
         let (row, column) = coordinates(position);
         match &cell.content {
             Content::Number(number) => worksheet.set_cell_with_number(row, column, *number, 0)?,
@@ -88,13 +108,12 @@ fn add_constants(
             Content::Empty | Content::Unsaved | Content::Stale => {}
         }
     }
-    sheet.hidden_rows.iter().try_for_each(|&row| worksheet.set_row_hidden(row as i32 + 1, true))
+    Ok(())
 }
 
-/// `None` for a formula that IronCalc would get wrong in a branch that it has not taken yet, or
-/// would take too long over.
+/// `None` for a formula that IronCalc would get wrong in a branch that it has not taken yet.
 fn parse(parser: &mut Parser, sheet: &str, calculation: &Calculation) -> Option<Node> {
-    let text = calculation.text.as_ref().filter(|_| !calculation.is_too_wide())?;
+    let text = calculation.text.as_ref()?;
     let (row, column) = coordinates(calculation.output.area.first);
     let home = CellReferenceRC { sheet: sheet.into(), row, column };
     // Names that start like this are the parameters of a `LAMBDA` or a `LET`.
@@ -114,10 +133,8 @@ fn parse(parser: &mut Parser, sheet: &str, calculation: &Calculation) -> Option<
 fn add_formula(
     worksheet: &mut Worksheet,
     calculation: &Calculation,
-    tree: &Node,
+    index: i32,
 ) -> Result<(), String> {
-    let index = worksheet.shared_formulas.len() as i32;
-    worksheet.shared_formulas.push(to_rc_format(tree));
     let anchor = coordinates(calculation.output.area.first);
     let kind = match calculation.kind {
         FormulaKind::Array => ArrayKind::Cse,

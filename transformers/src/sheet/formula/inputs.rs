@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::scan::bracketed_length;
 use super::{Kind, Token, copied, scan};
+use crate::sheet::areas::Areas;
 use crate::sheet::book::{Book, CellId, Formula, FormulaKind, Range, quote_sheet, same_name};
 use crate::sheet::position::{Area, Position};
 
@@ -38,7 +39,8 @@ impl Calculation {
 
     fn of(book: &Book, sheet: usize, formula: &Formula) -> Self {
         let output = Range { sheet, area: formula.fills };
-        let text = spelled_out(book, (sheet, formula.fills.first), &formula.text, 0);
+        let tokens = scan(&formula.text);
+        let text = spelled_out(book, (sheet, formula.fills.first), &formula.text, &tokens, 0);
         let mut calculation = Self {
             output,
             kind: formula.kind,
@@ -53,7 +55,8 @@ impl Calculation {
             let corner = Position::new(row.saturating_sub(1), column.saturating_sub(1));
             calculation.inputs.push(Range { sheet, area: formula.fills.joined(corner.into()) });
         }
-        for token in scan(text.as_deref().unwrap_or_default()) {
+        let spelled = text.as_deref().unwrap_or_default();
+        for token in if spelled == formula.text { tokens } else { scan(spelled) } {
             is_complete &= calculation.add_inputs(book, &token);
         }
         Self { text: text.filter(|_| is_complete), ..calculation }
@@ -82,6 +85,12 @@ impl Calculation {
         (self.output.sheet, self.output.area.first)
     }
 
+    /// Whether it calls one of these functions.
+    pub(super) fn calls(&self, functions: &[&str]) -> bool {
+        self.text.as_ref().is_some_and(|text| text.contains('('))
+            && self.functions().any(|name| functions.iter().any(|it| same_name(it, name)))
+    }
+
     pub(super) fn functions(&self) -> impl Iterator<Item = &str> {
         let tokens = scan(self.text.as_deref().unwrap_or_default()).into_iter();
         tokens.filter_map(
@@ -106,9 +115,15 @@ fn sheets_meant(
     Some(first.min(last)..=first.max(last))
 }
 
-fn spelled_out(book: &Book, home: CellId, text: &str, depth: usize) -> Option<String> {
+fn spelled_out(
+    book: &Book,
+    home: CellId,
+    text: &str,
+    tokens: &[Token],
+    depth: usize,
+) -> Option<String> {
     let (mut spelled, mut done) = (String::new(), 0);
-    for token in scan(text) {
+    for token in tokens.iter().filter(|token| !matches!(token.kind, Kind::Cells(_))) {
         let scope = token.sheet.as_ref().map_or(Some(home.0), |name| book.sheet_index(name));
         let meaning = match token.kind {
             _ if scope.is_none() => None,
@@ -119,7 +134,7 @@ fn spelled_out(book: &Book, home: CellId, text: &str, depth: usize) -> Option<St
                 Some(defined) => {
                     // A name's relative references are saved as seen from A1.
                     let local = copied(&defined.formula, Position::default(), home.1);
-                    let local = spelled_out(book, home, &local, depth + 1)?;
+                    let local = spelled_out(book, home, &local, &scan(&local), depth + 1)?;
                     match token.kind {
                         Kind::Name(_) => Some(format!("({local})")),
                         _ => local.contains("LAMBDA(").then_some(local),
@@ -190,7 +205,12 @@ pub(super) fn reached(
     if open.is_empty() {
         return Vec::new();
     }
-    let mut readers = Readers::of(calculations);
+    let mut readers = FxHashMap::<usize, Areas<usize>>::default();
+    for (index, calculation) in calculations.iter().enumerate() {
+        for &Range { sheet, area } in &calculation.inputs {
+            readers.entry(sheet).or_default().insert(area, index);
+        }
+    }
     let mut is_reached = vec![false; calculations.len()];
     let mut found: Vec<_> =
         (0..calculations.len()).filter(|&index| calculations[index].reads_anywhere).collect();
@@ -201,40 +221,8 @@ pub(super) fn reached(
             }
         }
         match open.pop() {
-            Some(cell) => readers.take(cell, &mut found),
+            Some((sheet, at)) => readers.entry(sheet).or_default().take_around(at, &mut found),
             None => return (0..calculations.len()).filter(|&index| is_reached[index]).collect(),
-        }
-    }
-}
-
-/// The inputs of all calculations, filed so that the readers of a cell are quick to find.
-#[derive(Default)]
-struct Readers(FxHashMap<Line, Vec<(Area, usize)>>);
-
-/// The sheet of an input, and its row and its column where it has only one.
-type Line = (usize, Option<u32>, Option<u32>);
-
-impl Readers {
-    fn of(calculations: &[Calculation]) -> Self {
-        let mut readers = Self::default();
-        for (index, calculation) in calculations.iter().enumerate() {
-            for &Range { sheet, area } in &calculation.inputs {
-                let row = (area.height() == 1).then_some(area.first.row);
-                let column = (area.width() == 1).then_some(area.first.column);
-                readers.0.entry((sheet, row, column)).or_default().push((area, index));
-            }
-        }
-        readers
-    }
-
-    /// Moves the readers of a cell to `found`, since each needs finding only once.
-    fn take(&mut self, (sheet, position): CellId, found: &mut Vec<usize>) {
-        let (row, column) = (Some(position.row), Some(position.column));
-        for (row, column) in [(row, column), (row, None), (None, column), (None, None)] {
-            if let Some(filed) = self.0.get_mut(&(sheet, row, column)) {
-                let reading = filed.extract_if(.., |(area, _)| area.contains(position));
-                found.extend(reading.map(|(_, index)| index));
-            }
         }
     }
 }

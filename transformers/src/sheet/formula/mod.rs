@@ -3,18 +3,59 @@
 mod bounds;
 mod engine;
 mod inputs;
+mod needed;
 mod recalculate;
 mod scan;
 
+use std::fmt::Write;
+use std::ops::Range;
+
 pub(super) use inputs::Calculation;
-pub(super) use recalculate::{calculate_unsaved, recalculate};
+pub(super) use recalculate::{calculate_unsaved, change, recalculate};
 pub(super) use scan::{Kind, Token, scan};
 
 use super::position::{Position, Reference};
 
+/// A formula that is ready to be copied to many cells.
+pub(super) struct Pattern {
+    text: String,
+    home: Position,
+    /// Each with where it stands, after any sheet's name.
+    references: Vec<(Range<usize>, Reference)>,
+}
+
+impl Pattern {
+    pub(super) fn new(text: &str, home: Position) -> Self {
+        let references = scan(text).into_iter().filter_map(|token| match token.kind {
+            Kind::Cells(cells) => {
+                Some((token.span.start + token.prefix_length..token.span.end, cells))
+            }
+            _ => None,
+        });
+        Self { text: text.into(), home, references: references.collect() }
+    }
+
+    /// What it becomes in another cell.
+    pub(super) fn copied_to(&self, position: Position) -> String {
+        let (mut copy, mut done) = (String::with_capacity(2 * self.text.len()), 0);
+        for (span, reference) in &self.references {
+            copy.push_str(&self.text[done..span.start]);
+            _ = write!(copy, "{}", reference.copied(self.home, position));
+            done = span.end;
+        }
+        copy + &self.text[done..]
+    }
+
+    /// What it has in common with its copies, and with no formula that calculates otherwise.
+    fn shape(&self) -> (String, Vec<[bool; 2]>) {
+        let directions = self.references.iter().map(|(_, reference)| reference.directions());
+        (self.copied_to(Position::default()), directions.collect())
+    }
+}
+
 /// What a formula becomes when it is copied from one cell to another.
 pub(super) fn copied(text: &str, from: Position, to: Position) -> String {
-    with_references(text, |_, reference| reference.copied(from, to).to_string())
+    Pattern::new(text, from).copied_to(to)
 }
 
 /// A formula with each reference to cells replaced by what `change` makes of it and its sheet.

@@ -17,6 +17,16 @@ const ESTABLISHED_FUNCTIONS: &str = "ABS ACOS AND ASIN ATAN ATAN2 AVERAGE CHOOSE
     LOG LOG10 MATCH MAX MEDIAN MIN MOD NOT OR PI POWER PRODUCT RADIANS ROUND ROUNDDOWN ROUNDUP SIGN \
     SIN SINH SQRT SUM SUMIF SUMPRODUCT SUMSQ TAN TANH TRUE VLOOKUP";
 
+/// Gives cells new contents, and updates the formulas. Returns the results that changed.
+pub(in crate::sheet) fn change(book: &mut Book, changes: &Contents) -> Contents {
+    let all = Calculation::all(book);
+    let chosen = reached(&all, changes.keys().copied());
+    let chosen: Vec<_> = chosen.into_iter().map(|index| &all[index]).collect();
+    let are_trusted = are_confirmed(book, &chosen);
+    book.store(changes);
+    calculate(book, &all, &chosen, &are_trusted)
+}
+
 /// Updates the formulas of `new`, which is `old` with changes at the `touched` cells. `origin`
 /// tells where a formula was, or was copied from. Returns the results that changed.
 pub(in crate::sheet) fn recalculate(
@@ -30,7 +40,7 @@ pub(in crate::sheet) fn recalculate(
     chosen.retain(|&index| {
         let (calculation, home) = (&all[index], all[index].home());
         *content(new, home) == Content::Unsaved
-            || origin(home) != home && calculation.functions().any(|name| same_name(name, "ROW"))
+            || origin(home) != home && calculation.calls(&["ROW"])
     });
     touched.extend(chosen.iter().flat_map(|&index| all[index].outputs()));
     chosen.extend(reached(&all, touched));
@@ -47,10 +57,14 @@ pub(in crate::sheet) fn recalculate(
 fn confirmed(book: &Book, cells: BTreeSet<CellId>) -> BTreeSet<CellId> {
     let calculations: Vec<_> =
         cells.into_iter().filter_map(|at| Calculation::at(book, at)).collect();
-    let trials = evaluate(book, &calculations.iter().collect::<Vec<_>>());
-    let confirmed =
-        calculations.iter().zip(&trials).filter(|(it, trial)| reproduces(book, it, trial));
+    let verdicts = are_confirmed(book, &calculations.iter().collect::<Vec<_>>());
+    let confirmed = calculations.iter().zip(verdicts).filter(|&(_, is_confirmed)| is_confirmed);
     confirmed.map(|(calculation, _)| calculation.home()).collect()
+}
+
+fn are_confirmed(book: &Book, calculations: &[&Calculation]) -> Vec<bool> {
+    let trials = calculations.iter().zip(evaluate(book, calculations));
+    trials.map(|(calculation, trial)| reproduces(book, calculation, &trial)).collect()
 }
 
 /// Gives results to the formulas that were saved without, as by a script. Returns those results.

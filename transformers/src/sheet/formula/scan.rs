@@ -32,10 +32,10 @@ pub(in crate::sheet) enum Kind<'t> {
 
 pub(in crate::sheet) fn scan(text: &str) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
-    let mut start = 0;
+    let (mut start, names_sheets) = (0, text.contains('!'));
     while let Some(letter) = text[start..].chars().next() {
         let rest = &text[start..];
-        let prefix_length = prefix_length(rest);
+        let prefix_length = if names_sheets { prefix_length(rest) } else { 0 };
         let (length, kind) = match letter {
             '"' => (quoted_length(rest), None),
             '#' => (rest.len() - rest[1..].trim_start_matches(is_in_error).len(), None),
@@ -44,7 +44,8 @@ pub(in crate::sheet) fn scan(text: &str) -> Vec<Token<'_>> {
         };
         let end = start + (prefix_length + length).max(letter.len_utf8());
         if let Some(kind) = kind {
-            let sheet = split_sheet(&rest[..prefix_length]).0;
+            let sheet =
+                (prefix_length > 0).then(|| split_sheet(&rest[..prefix_length]).0).flatten();
             tokens.push(Token { span: start..end, prefix_length, sheet, kind });
         }
         start = end;
@@ -85,8 +86,8 @@ fn prefix_length(text: &str) -> usize {
         end = quoted_length(text);
     } else {
         end += word_length(&text[end..]);
-        let could_be_sheet = end > 0 && Reference::parse(&text[..end]).is_none();
-        if let Some(last) = text[end..].strip_prefix(':').filter(|_| could_be_sheet) {
+        let could_be_sheet = |_: &&str| end > 0 && Reference::parse(&text[..end]).is_none();
+        if let Some(last) = text[end..].strip_prefix(':').filter(could_be_sheet) {
             end += 1 + word_length(last);
         }
     }
@@ -94,9 +95,10 @@ fn prefix_length(text: &str) -> usize {
 }
 
 fn word_length(text: &str) -> usize {
-    let is_in_word =
-        |letter: char| letter.is_alphanumeric() || !letter.is_ascii() || "_.$\\?".contains(letter);
-    text.len() - text.trim_start_matches(is_in_word).len()
+    let is_in_word = |byte: u8| {
+        byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'$' | b'\\' | b'?' | 0x80..)
+    };
+    text.bytes().take_while(|&byte| is_in_word(byte)).count()
 }
 
 fn is_in_error(letter: char) -> bool {

@@ -58,7 +58,7 @@ fn complete_sheet(table: Element, sheet: &mut Sheet) {
         let width = extra(cell, "number-columns-spanned");
         if height > 0 || width > 0 {
             let last = Position::new(top.saturating_add(height), left.saturating_add(width));
-            sheet.merged.push(Area { first, last });
+            sheet.merged.insert(Area { first, last }, ());
         }
         let is_percentage = cell.attribute("value-type").as_deref() == Some("percentage");
         let time = cell.attribute("time-value").and_then(|text| seconds(&text));

@@ -179,9 +179,10 @@ impl Layout {
         self.rows.retain(|&row| {
             let is_banner = || {
                 let cells = area.row(row);
-                sheet.merged.iter().any(|it| {
-                    it.height() == 1 && it.contains(cells.first) && it.contains(cells.last)
-                })
+                sheet
+                    .merged
+                    .around(cells.first)
+                    .any(|it| it.height() == 1 && it.contains(cells.last))
             };
             let is_remark = row >= first_remark || is_lone_text(row) && is_banner();
             if is_remark {

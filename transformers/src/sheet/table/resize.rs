@@ -74,10 +74,9 @@ impl Table {
         }
         let rows = edit.removed.iter().copied().chain(edit.touched().map(|position| position.row));
         let rows: std::collections::BTreeSet<u32> = rows.chain(edit.model_row).collect();
-        let overlaps =
-            |array: &&Area| rows.range(array.first.row..=array.last.row).next().is_some();
-        let is_tall = |array: &&Area| array.height() > 1;
-        if let Some(array) = self.sheet().arrays.iter().filter(is_tall).find(overlaps) {
+        let overlaps = |array: &Area| rows.range(array.first.row..=array.last.row).next().is_some();
+        let is_tall = |array: &Area| array.height() > 1;
+        if let Some(array) = self.sheet().arrays().filter(is_tall).find(overlaps) {
             let why =
                 format!("the rows cannot change, since the array formula in `{array}` spans them");
             return Err(self.refusal(&why).into());

@@ -150,3 +150,40 @@ fn errors_and_damage_are_located() {
         );
     }
 }
+
+#[test]
+fn every_way_of_saving_a_value_is_read() {
+    for (cell, expected) in [
+        (r#"><v> 1.5E2 </v>"#, "150"),
+        (r#"t = 'b'><v>1</v>"#, "true"),
+        (r#"t="d"><v>2020-02-03</v>"#, r#""2020-02-03""#),
+        (r#"t="str"><v>a &amp; <!-- c --><![CDATA[<b>]]>&#xb5;</v>"#, r#""a & <b>µ""#),
+        (
+            r#"t="inlineStr"><v>0</v><is><t> _xD83D__xDE00__x005F_x0041_ </t></is>"#,
+            r#""😀_x0041_""#,
+        ),
+        (
+            r#"t="inlineStr"><is><r><rPr><b/></rPr><t xml:space="preserve">M8 </t></r>
+            <r><t>nut</t></r><rPh><t>nat</t></rPh></is>"#,
+            r#""M8 nut""#,
+        ),
+    ] {
+        let file = with_cells(&format!(r#"<row r="1"><c r="A1" {cell}</c></row>"#));
+        assert_eq!(get(&file, "Data!A1"), expected);
+    }
+}
+
+#[test]
+fn a_value_that_contradicts_its_type_is_located() {
+    for (cell, cause) in [
+        (r#"t="s"><v>0</v>"#, "not one of the shared texts"),
+        (r#"t="n"><v>1,5</v>"#, "not a number"),
+        (r#"t="b"><v>2</v>"#, "not true or false"),
+        (r#"t="x"><v>2</v>"#, "no cell has the type `x`"),
+        (r#"t="str"><v>&e;</v>"#, "never expanded"),
+    ] {
+        let error = get(&with_cells(&format!("<row><c {cell}</c></row>")), "Data!A1");
+        assert_has(&error, "book.xlsx/xl/worksheets/sheet1.xml:2:");
+        assert_has(&error, cause);
+    }
+}

@@ -110,3 +110,24 @@ fn circles_and_long_formulas_do_no_harm() {
     assert_has(&get(&file, "Data!B1"), "no up-to-date result");
     assert_eq!(get(&file, "Data!D1"), "5001");
 }
+
+#[test]
+fn a_formula_that_was_filled_down_gives_each_row_its_own_result() {
+    let file = workbook(
+        "1|=A1*$E$1 -> 2|=SUM(B$2:B1) -> 6|=A1*E$1+1 -> 3|2
+         2|=A2*$E$1 -> 4|=SUM(B$2:B2) -> 4|=A1*E$1+1 -> 3
+         3|=A3*$E$1 -> 6|=SUM(B$2:B3) -> 10|=A3*E$1+1 -> 7",
+    );
+    let results = get(&patch(&file, "Data!E1", 10.0), "Data!B1:D3");
+    assert_eq!(results, "[[10, 30, 11], [20, 20, 11], [30, 50, 31]]");
+}
+
+#[test]
+fn a_formula_may_read_more_than_it_names() {
+    let file = workbook("1|10|=SUMIF(A1:A3,1,B1) -> 40\n2|20\n1|30");
+    assert_eq!(get(&patch(&file, "Data!A2", 1.0), "Data!C1"), "60");
+    let file = workbook_with("1|=SUBTOTAL(109,A1:A3) -> 5\n2\n4", |book| {
+        first(book).set_row_hidden(1).unwrap();
+    });
+    assert_eq!(get(&patch(&file, "Data!A1", 3.0), "Data!B1"), "7");
+}

@@ -1,29 +1,34 @@
-//! Reads a workbook: the values with calamine, and the rest from the XML.
+//! Reads a workbook.
 
-use std::io::Cursor;
+use std::sync::Arc;
 
-use calamine::{Data, Reader, Xlsx};
 use hubwright_metamodel::{File, Limit, Result};
 use rustc_hash::FxHashMap;
 
 use super::cells::{STALE_TYPE, numbered_cells, numbered_rows};
+use super::contents::{content, shared_texts};
 use super::package::{Package, Relationship};
 use super::xml::Element;
-use super::{Workbook, number_formats, unreadable};
+use super::{SheetPart, Workbook, number_formats, unreadable};
 use crate::sheet::book::{Book, DefinedName, Formula, FormulaKind, NamedTable, Range, Sheet};
-use crate::sheet::cell::{Content, Shown};
-use crate::sheet::formula;
+use crate::sheet::cell::{Cell, Content, Shown};
+use crate::sheet::formula::Pattern;
 use crate::sheet::position::{Area, Position};
+
+/// Where some programs put the shared texts without a link to them.
+const USUAL_TEXTS: &str = "xl/sharedStrings.xml";
 
 pub(super) fn load(file: &File) -> Result<(Workbook, Book)> {
     let package = Package::open(file)?;
     let main_part = of_kind(&package.relationships("")?, "officeDocument").next().cloned();
     let main_part = main_part.ok_or_else(|| unreadable(file, "it has no list of sheets"))?;
-    let mut values = Xlsx::new(Cursor::new(&*file.bytes)).map_err(|it| unreadable(file, it))?;
     let (main, links) = (package.document(&main_part)?, package.relationships(&main_part)?);
     let is_from_1904 = main.root().child("workbookPr").is_some_and(|it| it.flag("date1904"));
     let styles = of_kind(&links, "styles").next().map(|part| package.document(part)).transpose()?;
     let styles = styles.map(|styles| number_formats::of_styles(styles.root(), is_from_1904));
+    let texts = of_kind(&links, "sharedStrings").next().map_or(USUAL_TEXTS, String::as_str);
+    let texts = package.has(texts).then(|| shared_texts(package.document(texts)?.root()));
+    let (styles, texts) = (styles.unwrap_or_default(), texts.transpose()?.unwrap_or_default());
 
     let mut book =
         Book { file: file.name.clone(), names: defined_names(main.root()), ..Book::default() };
@@ -35,15 +40,16 @@ pub(super) fn load(file: &File) -> Result<(Workbook, Book)> {
             link.ok_or_else(|| unreadable(file, format!("the sheet `{name}` is missing")))?;
         let is_hidden = entry.attribute("state").is_some_and(|state| state != "visible");
         let mut sheet = Sheet { name, is_hidden, ..Sheet::default() };
-        if link.kind == "worksheet" {
-            add_values(&mut sheet, &mut values).map_err(|error| unreadable(file, error))?;
-            add_layout(&mut sheet, package.document(&link.part)?.root(), styles.as_deref());
+        let document = (link.kind == "worksheet").then(|| package.document(&link.part));
+        let document = document.transpose()?;
+        if let Some(document) = &document {
+            add_cells(&mut sheet, document.root(), &styles, &texts)?;
         }
         for part in of_kind(&package.relationships(&link.part)?, "table") {
             book.tables.extend(named_table(package.document(part)?.root(), book.sheets.len()));
         }
         book.sheets.push(sheet);
-        sheet_parts.push(link.part.clone());
+        sheet_parts.push(SheetPart { name: link.part.clone(), document });
     }
     check_arrays(&book)?;
     if main.root().child("calcPr").is_some_and(|settings| settings.flag("fullCalcOnLoad")) {
@@ -56,7 +62,7 @@ pub(super) fn load(file: &File) -> Result<(Workbook, Book)> {
 fn check_arrays(book: &Book) -> Result<()> {
     let mut cells = 0;
     for (index, sheet) in book.sheets.iter().enumerate() {
-        for &area in &sheet.arrays {
+        for area in sheet.arrays() {
             cells += area.height() * area.width();
             if cells > Limit::Cells.get() {
                 let error = Limit::Cells.error("the array formulas fill too many cells");
@@ -92,50 +98,53 @@ fn named_table(table: Element, sheet: usize) -> Option<NamedTable> {
     })
 }
 
-fn add_values(
+fn add_cells(
     sheet: &mut Sheet,
-    values: &mut Xlsx<Cursor<&[u8]>>,
-) -> Result<(), calamine::XlsxError> {
-    let mut reader = values.worksheet_cells_reader(&sheet.name)?;
-    while let Some(cell) = reader.next_cell()? {
-        let ((row, column), data) = (cell.get_position(), Data::from(cell.get_value().clone()));
-        let position = Position::new(row, column);
-        if data != Data::Empty && Area::WHOLE_SHEET.contains(position) {
-            sheet.cells.entry(position).or_default().content = data.into();
-        }
-    }
-    Ok(())
-}
-
-fn add_layout(sheet: &mut Sheet, worksheet: Element, styles: Option<&[Shown]>) {
+    worksheet: Element,
+    styles: &[Shown],
+    texts: &[Arc<str>],
+) -> Result<()> {
     let merged = worksheet.list("mergeCells").filter_map(|it| Area::parse(&it.attribute("ref")?));
     sheet.merged = merged.collect();
-    let mut shared = FxHashMap::default();
+    let (mut cells, mut shared) = (Vec::new(), FxHashMap::default());
     for (index, row) in numbered_rows(worksheet) {
         sheet.hidden_rows.extend(row.flag("hidden").then_some(index));
         for (position, cell) in numbered_cells(index, row) {
-            let shown = cell.number::<usize>("s").and_then(|style| styles?.get(style));
-            if let Some(&shown) = shown.filter(|&&shown| shown != Shown::Plain) {
-                sheet.cells.entry(position).or_default().shown = shown;
+            let (mut shown, mut kind) = (None, None);
+            for attribute in cell.attributes() {
+                match attribute {
+                    ("s", style) => shown = style.parse().ok().and_then(|at: usize| styles.get(at)),
+                    ("t", stated) => kind = Some(stated),
+                    _ => {}
+                }
             }
             let formula = cell.child("f").and_then(|f| formula(position, cell, f, &mut shared));
             let is_result = formula.is_some();
             formula.into_iter().for_each(|formula| sheet.add_formula(formula));
-            if let Some(lack) = lack_of_result(cell)
-                && (is_result || sheet.formula(position).is_some())
-            {
-                sheet.cells.entry(position).or_default().content = lack;
+            let content = match (content(cell, kind, texts)?, kind) {
+                (Content::Empty, _) if !is_result && sheet.formula(position).is_none() => {
+                    Content::Empty
+                }
+                (Content::Empty, Some(STALE_TYPE)) => Content::Stale,
+                (Content::Empty, _) => Content::Unsaved,
+                (saved, _) => saved,
+            };
+            let shown = shown.copied().unwrap_or_default();
+            if content != Content::Empty || shown != Shown::Plain {
+                cells.push((position, Cell { content, shown, spelling: None }));
             }
         }
     }
+    sheet.cells = cells.into_iter().collect();
+    Ok(())
 }
 
-/// `shared` holds the first cell and the text of each group of formulas that share one text.
+/// `shared` holds the text of each group of formulas that share one.
 fn formula(
     position: Position,
     cell: Element,
     f: Element,
-    shared: &mut FxHashMap<u32, (Position, String)>,
+    shared: &mut FxHashMap<u32, Pattern>,
 ) -> Option<Formula> {
     let mut text = f.text().into_owned();
     let kind = match f.attribute("t").as_deref() {
@@ -144,34 +153,20 @@ fn formula(
         Some("dataTable") => FormulaKind::DataTable,
         Some("shared") if text.is_empty() => {
             let first = f.number("si").and_then(|group| shared.get(&group));
-            text = first.map_or("#REF!".into(), |(at, text)| formula::copied(text, *at, position));
+            text = first.map_or("#REF!".into(), |first| first.copied_to(position));
             FormulaKind::Ordinary
         }
         Some("shared") => {
-            shared.extend(f.number("si").map(|group: u32| (group, (position, text.clone()))));
+            shared.extend(f.number("si").map(|group: u32| (group, Pattern::new(&text, position))));
             FormulaKind::Ordinary
         }
         // The other cells of an array may carry an empty formula.
         _ if text.is_empty() => return None,
         _ => FormulaKind::Ordinary,
     };
-    let fills = f
-        .attribute("ref")
-        .and_then(|area| Area::parse(&area))
-        .filter(|area| kind != FormulaKind::Ordinary && area.first == position);
+    let stated = || Area::parse(&f.attribute("ref")?).filter(|area| area.first == position);
+    let fills = (kind != FormulaKind::Ordinary).then(stated).flatten();
     Some(Formula { text, kind, fills: fills.unwrap_or(position.into()) })
-}
-
-fn lack_of_result(cell: Element) -> Option<Content> {
-    let saved = cell.child("v").or_else(|| cell.child("is"));
-    if saved.is_some_and(|saved| !saved.text().is_empty()) {
-        return None;
-    }
-    Some(match cell.attribute("t").as_deref() {
-        Some(STALE_TYPE) => Content::Stale,
-        Some("str" | "inlineStr") if saved.is_some() => Content::Text("".into()),
-        _ => Content::Unsaved,
-    })
 }
 
 /// Some libraries save 0 for every formula, and leave the calculation to whoever opens the file.

@@ -1,10 +1,12 @@
 //! Office Open XML workbooks: reading them, and changing them without rewriting them.
 
 mod cells;
+mod contents;
 mod load;
 pub(super) mod number_formats;
 pub(super) mod package;
 mod rows;
+mod tags;
 pub(super) mod xml;
 
 use hubwright_metamodel::{Diagnostic, File, Report, Result, TextEdit};
@@ -12,10 +14,10 @@ pub(super) use package::unreadable;
 
 use self::cells::{CellWrite, FormulaWrite};
 use self::package::Package;
-use self::xml::Element;
+use self::xml::{Document, Element};
 use super::book::{Book, CellId, Contents};
 use super::cell::Content;
-use super::formula::{self, calculate_unsaved, recalculate};
+use super::formula::{self, calculate_unsaved, change, recalculate};
 use super::position::Position;
 use super::row_edit::RowEdit;
 
@@ -24,9 +26,15 @@ pub(super) struct Workbook {
     file: File,
     /// The part that lists the sheets.
     main_part: String,
-    sheet_parts: Vec<String>,
+    sheet_parts: Vec<SheetPart>,
     /// The results that the file lacks, and that were calculated when it was opened.
     unsaved: Contents,
+}
+
+struct SheetPart {
+    name: String,
+    /// As the file has it. A sheet that is one chart has none.
+    document: Option<Document>,
 }
 
 /// Whether a zip archive is such a workbook.
@@ -44,16 +52,14 @@ impl Workbook {
     /// The file with new contents in some cells, and new results for the formulas that use them.
     pub(super) fn changed(
         &self,
-        old: &Book,
+        book: &mut Book,
         changes: Contents,
         report: &mut Report,
     ) -> Result<Vec<u8>> {
-        let mut new = old.clone();
-        new.store(&changes);
-        let results = recalculate(old, &mut new, changes.keys().copied().collect(), |cell| cell);
+        let results = change(book, &changes);
         let mut contents = self.unsaved.clone();
         contents.extend(results.into_iter().chain(changes));
-        self.saved(&new, contents, report)
+        self.saved(book, contents, report)
     }
 
     /// The file with rows added to a table or taken from it. `None` if something other than a
@@ -70,7 +76,8 @@ impl Workbook {
             return Ok(None);
         }
         let writes = row_writes(old, edit);
-        package.edit(&self.sheet_parts[edit.sheet], |sheet| Ok(cells::edits(sheet, &writes)))?;
+        package
+            .edit(&self.sheet_parts[edit.sheet].name, |sheet| Ok(cells::edits(sheet, &writes)))?;
         let (workbook, mut new) =
             load::load(&File::new(self.file.name.clone(), package.finish()?))?;
         let touched = edit.touched().map(|position| (edit.sheet, position)).collect();
@@ -90,6 +97,7 @@ impl Workbook {
         package.finish()
     }
 
+    /// `package` must still have the sheets as the file does.
     fn write_contents(&self, package: &mut Package, book: &Book, contents: Contents) -> Result<()> {
         let contents: Vec<_> = contents.into_iter().collect();
         for on_sheet in contents.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
@@ -100,13 +108,13 @@ impl Workbook {
                 CellWrite { position, content: content.clone(), formula, model: None }
             };
             let writes: Vec<_> = on_sheet.iter().map(write).collect();
-            package.edit(&self.sheet_parts[sheet], |document| {
-                if document.root().child("sheetData").is_none() {
-                    let message = format!("the sheet `{}` has no cells", book.sheets[sheet].name);
-                    return Err(Diagnostic::error(message).at(self.file.place()).into());
-                }
-                Ok(cells::edits(document, &writes))
+            let SheetPart { name, document } = &self.sheet_parts[sheet];
+            let document = document.as_ref().filter(|it| it.root().child("sheetData").is_some());
+            let document = document.ok_or_else(|| {
+                let message = format!("the sheet `{}` has no cells", book.sheets[sheet].name);
+                Diagnostic::error(message).at(self.file.place())
             })?;
+            package.apply(name, document, cells::edits(document, &writes))?;
         }
         Ok(())
     }

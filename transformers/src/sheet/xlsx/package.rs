@@ -13,6 +13,8 @@ use super::xml::Document;
 
 /// The part that lists the types of all others.
 pub(super) const CONTENT_TYPES: &str = "[Content_Types].xml";
+/// Three times as fast as the usual level 6, for a sheet that is about a tenth larger.
+const COMPRESSION_LEVEL: i64 = 2;
 
 /// An archive, with the changes made to it so far.
 pub(in crate::sheet) struct Package {
@@ -63,8 +65,11 @@ impl Package {
     }
 
     fn unpack(&self, index: usize) -> std::io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.archive.clone().by_index(index)?.read_to_end(&mut bytes)?;
+        let mut archive = self.archive.clone();
+        let mut entry = archive.by_index(index)?;
+        // The stated size is within the limits, or the archive would not have been opened.
+        let mut bytes = Vec::with_capacity(entry.size() as usize);
+        entry.read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
@@ -92,7 +97,16 @@ impl Package {
         edit: impl FnOnce(&Document) -> Result<Vec<TextEdit>>,
     ) -> Result<()> {
         let document = self.document(part)?;
-        let edits = edit(&document)?;
+        self.apply(part, &document, edit(&document)?)
+    }
+
+    /// Applies edits to a part, which is now as `document` has it.
+    pub(super) fn apply(
+        &mut self,
+        part: &str,
+        document: &Document,
+        edits: Vec<TextEdit>,
+    ) -> Result<()> {
         if let Some(index) = self.index(part).filter(|_| !edits.is_empty()) {
             self.changed.insert(index, Some(document.edited(edits)?));
         }
@@ -135,6 +149,7 @@ impl Package {
                 Some(Some(bytes)) => {
                     let options = SimpleFileOptions::default()
                         .compression_method(CompressionMethod::Deflated)
+                        .compression_level(Some(COMPRESSION_LEVEL))
                         .last_modified_time(entry.last_modified().unwrap_or_default());
                     writer.start_file(entry.name()?, options)?;
                     writer.write_all(bytes)?;

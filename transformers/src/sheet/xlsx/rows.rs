@@ -35,7 +35,7 @@ pub(super) fn move_rows(
         is_possible &= edits.is_some();
         Ok(edits.unwrap_or_default())
     };
-    for (sheet, part) in workbook.sheet_parts.iter().enumerate() {
+    for (sheet, part) in workbook.sheet_parts.iter().map(|part| &part.name).enumerate() {
         let mover = Mover { book, edit, sheet: Some(sheet) };
         package.edit(part, |document| keep(mover.cells(document.root(), sheet)))?;
         package.edit(part, |document| keep(mover.references(document)))?;

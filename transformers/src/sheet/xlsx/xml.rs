@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use hubwright_metamodel::{Diagnostic, Result, Source, TextEdit};
-use quick_xml::XmlVersion;
-use quick_xml::events::Event;
-use quick_xml::events::attributes::{Attribute, Attributes};
+use hubwright_metamodel::{Diagnostic, Failure, Result, Source, TextEdit};
+use quick_xml::escape::unescape;
+
+use super::tags::{self, ASIDES, LITERAL, Spans};
 
 /// A parsed part. Elements and attributes are found by their local names, since writers differ in
 /// their prefixes and Strict workbooks in their namespaces.
@@ -15,14 +15,6 @@ pub(in crate::sheet) struct Document {
     source: Arc<Source>,
     /// In document order.
     elements: Vec<Spans>,
-}
-
-struct Spans {
-    outer: Range<usize>,
-    /// Empty, at the end of `outer`, for a tag that closes itself.
-    inner: Range<usize>,
-    /// The index of the first element that is not inside this one.
-    following: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -33,36 +25,9 @@ pub(in crate::sheet) struct Element<'d> {
 
 impl Document {
     pub(super) fn parse(source: Arc<Source>) -> Result<Self> {
-        let damaged = |at: usize, cause: String| {
-            Diagnostic::error(format!("the workbook is damaged: {cause}"))
-                .at(source.place(at..at))
-                .hint("open it in a spreadsheet program and save it again")
-        };
-        let mut reader = quick_xml::Reader::from_str(source.text());
-        let (mut elements, mut open) = (Vec::<Spans>::new(), Vec::new());
-        loop {
-            let start = reader.buffer_position() as usize;
-            let event = reader.read_event().map_err(|error| damaged(start, error.to_string()))?;
-            let (end, next) = (reader.buffer_position() as usize, elements.len());
-            match event {
-                Event::Start(_) | Event::Empty(_) => {
-                    open.extend(matches!(event, Event::Start(_)).then_some(next));
-                    elements.push(Spans {
-                        outer: start..end,
-                        inner: end..end,
-                        following: next + 1,
-                    });
-                }
-                Event::End(_) => {
-                    if let Some(spans) = open.pop().map(|index| &mut elements[index]) {
-                        (spans.inner.end, spans.outer.end, spans.following) = (start, end, next);
-                    }
-                }
-                Event::Eof if open.is_empty() && next > 0 => return Ok(Self { source, elements }),
-                Event::Eof => return Err(damaged(start, "its XML ends too early".into()).into()),
-                _ => {}
-            }
-        }
+        let elements = tags::elements(source.text());
+        let elements = elements.map_err(|(at, cause)| damaged(&source, at, &cause))?;
+        Ok(Self { source, elements })
     }
 
     pub(in crate::sheet) fn root(&self) -> Element<'_> {
@@ -80,29 +45,39 @@ impl<'d> Element<'d> {
         &self.document.elements[self.index]
     }
 
+    fn outer(self) -> Range<usize> {
+        self.spans().start as usize..self.spans().end as usize
+    }
+
+    fn inner(self) -> Range<usize> {
+        self.spans().inner[0] as usize..self.spans().inner[1] as usize
+    }
+
+    fn following(self) -> usize {
+        self.spans().following as usize
+    }
+
     fn slice(self, range: Range<usize>) -> &'d str {
         &self.document.source.text()[range]
     }
 
     /// The whole element as it is written.
     pub(in crate::sheet) fn markup(self) -> &'d str {
-        self.slice(self.spans().outer.clone())
+        self.slice(self.outer())
     }
 
     /// The name and the attributes, without the angle brackets.
     fn tag(self) -> &'d str {
-        let Spans { outer, inner, .. } = self.spans();
-        let tag = self.slice(outer.start + 1..inner.start - 1);
+        let tag = self.slice(self.outer().start + 1..self.inner().start - 1);
         tag.strip_suffix('/').unwrap_or(tag)
     }
 
     fn qualified_name(self) -> &'d str {
-        self.tag().split_ascii_whitespace().next().unwrap_or_default()
+        self.slice(self.outer().start + 1..self.spans().name[1] as usize)
     }
 
     pub(in crate::sheet) fn name(self) -> &'d str {
-        let name = self.qualified_name();
-        name.split_once(':').map_or(name, |(_, local)| local)
+        self.slice(self.spans().name[0] as usize..self.spans().name[1] as usize)
     }
 
     /// Its namespace prefix with the colon, or nothing.
@@ -112,14 +87,14 @@ impl<'d> Element<'d> {
 
     pub(in crate::sheet) fn children(self) -> impl Iterator<Item = Self> {
         let Self { document, index } = self;
-        let inside = move |child: usize| (child < self.spans().following).then_some(child);
-        let next = move |&child: &usize| inside(document.elements[child].following);
+        let inside = move |child: usize| (child < self.following()).then_some(child);
+        let next = move |&child: &usize| inside(document.elements[child].following as usize);
         std::iter::successors(inside(index + 1), next).map(move |index| Self { document, index })
     }
 
     /// The element itself and all inside it.
     pub(in crate::sheet) fn descendants(self) -> impl Iterator<Item = Self> {
-        (self.index..self.spans().following).map(move |index| Self { index, ..self })
+        (self.index..self.following()).map(move |index| Self { index, ..self })
     }
 
     pub(super) fn child(self, name: &str) -> Option<Self> {
@@ -131,21 +106,26 @@ impl<'d> Element<'d> {
         self.child(name).into_iter().flat_map(Self::children)
     }
 
-    fn attributes(self) -> impl Iterator<Item = Attribute<'d>> {
-        let mut attributes = Attributes::new(self.tag(), self.qualified_name().len());
-        attributes.with_checks(false);
-        attributes.map_while(Result::ok)
+    /// The name and the value of each attribute, as they are written.
+    pub(super) fn attributes(self) -> impl Iterator<Item = (&'d str, &'d str)> {
+        tags::attributes(self.slice(self.spans().name[1] as usize..self.inner().start))
     }
 
-    fn raw_attribute(self, name: &str) -> Option<Attribute<'d>> {
-        self.attributes().find(|attribute| {
-            attribute.key.local_name().as_ref() == name
-                && attribute.key.as_namespace_binding().is_none()
-        })
+    fn raw_attribute(self, name: &str) -> Option<&'d str> {
+        let is_wanted = |key: &str| match key.strip_suffix(name) {
+            Some(prefix) => prefix.is_empty() || prefix.ends_with(':') && prefix != "xmlns:",
+            None => false,
+        };
+        self.attributes().find(|(key, _)| is_wanted(key)).map(|(_, value)| value)
     }
 
     pub(in crate::sheet) fn attribute(self, name: &str) -> Option<Cow<'d, str>> {
-        self.raw_attribute(name)?.normalized_value(XmlVersion::Implicit1_0).ok()
+        let raw = self.raw_attribute(name)?;
+        if !raw.bytes().any(|byte| byte == b'&' || byte < b' ') {
+            return Some(raw.into());
+        }
+        let spaced = raw.replace("\r\n", " ").replace(['\r', '\n', '\t'], " ");
+        Some(unescape(&spaced).ok()?.into_owned().into())
     }
 
     pub(in crate::sheet) fn number<N: std::str::FromStr>(self, name: &str) -> Option<N> {
@@ -156,44 +136,51 @@ impl<'d> Element<'d> {
         matches!(self.attribute(name).as_deref(), Some("1" | "true"))
     }
 
-    /// The text of an element that has no children.
+    /// The text of an element that has no children; as it is written, if that is faulty.
     pub(super) fn text(self) -> Cow<'d, str> {
-        let raw = self.slice(self.spans().inner.clone());
-        match raw.strip_prefix("<![CDATA[").and_then(|raw| raw.strip_suffix("]]>")) {
-            Some(literal) => literal.into(),
-            None => quick_xml::escape::unescape(raw).unwrap_or(raw.into()),
-        }
+        let raw = self.slice(self.inner());
+        resolved(raw).unwrap_or(raw.into())
+    }
+
+    /// The text of an element that has no children.
+    pub(super) fn checked_text(self) -> Result<Cow<'d, str>> {
+        resolved(self.slice(self.inner())).ok_or_else(|| {
+            self.damaged("this text has a stray `&` or `<`, or an entity, which is never expanded")
+        })
+    }
+
+    /// The failure for a fault in it.
+    pub(super) fn damaged(self, cause: impl AsRef<str>) -> Failure {
+        damaged(&self.document.source, self.outer().start, cause.as_ref())
     }
 
     /// The start tag without its closing bracket and without some attributes.
     pub(super) fn opening_without(self, dropped: &[&str]) -> String {
         let mut opening = format!("<{}", self.qualified_name());
-        for Attribute { key, value } in self.attributes() {
-            if !dropped.contains(&key.as_ref()) {
-                let mark = if value.contains('"') { '\'' } else { '"' };
-                opening.push_str(&format!(" {}={mark}{value}{mark}", key.as_ref()));
-            }
+        for (key, value) in self.attributes().filter(|(key, _)| !dropped.contains(key)) {
+            let mark = if value.contains('"') { "'" } else { "\"" };
+            opening.extend([" ", key, "=", mark, value, mark]);
         }
         opening
     }
 
     pub(super) fn replace(self, markup: impl Into<String>) -> TextEdit {
-        TextEdit { range: self.spans().outer.clone(), text: markup.into() }
+        TextEdit { range: self.outer(), text: markup.into() }
     }
 
     pub(super) fn insert_before(self, markup: String) -> TextEdit {
-        let start = self.spans().outer.start;
+        let start = self.outer().start;
         TextEdit { range: start..start, text: markup }
     }
 
     pub(super) fn insert_after(self, markup: String) -> TextEdit {
-        let end = self.spans().outer.end;
+        let end = self.outer().end;
         TextEdit { range: end..end, text: markup }
     }
 
     /// Adds markup after its last child. An element takes only one such edit.
     pub(super) fn append(self, markup: String) -> TextEdit {
-        let Spans { outer, inner, .. } = self.spans();
+        let (outer, inner) = (self.outer(), self.inner());
         if inner.end < outer.end {
             return TextEdit { range: inner.end..inner.end, text: markup };
         }
@@ -204,18 +191,42 @@ impl<'d> Element<'d> {
     /// Replaces the text of an element that has some.
     pub(super) fn set_text(self, text: &str) -> TextEdit {
         let text = quick_xml::escape::partial_escape(text).into_owned();
-        TextEdit { range: self.spans().inner.clone(), text }
+        TextEdit { range: self.inner(), text }
     }
 
     pub(super) fn set_attribute(self, name: &str, value: &str) -> TextEdit {
         let value = quick_xml::escape::escape(value).into_owned();
-        let tag_start = self.spans().outer.start + 1;
+        let tag_start = self.outer().start + 1;
         let Some(old) = self.raw_attribute(name) else {
             let end = tag_start + self.tag().len();
             return TextEdit { range: end..end, text: format!(" {name}=\"{value}\"") };
         };
         // The raw value is a slice of the tag, so their addresses tell where it lies.
-        let start = tag_start + (old.value.as_ptr().addr() - self.tag().as_ptr().addr());
-        TextEdit { range: start..start + old.value.len(), text: value }
+        let start = tag_start + (old.as_ptr().addr() - self.tag().as_ptr().addr());
+        TextEdit { range: start..start + old.len(), text: value }
     }
+}
+
+/// Text with its references and literal sections resolved, and without comments.
+fn resolved(raw: &str) -> Option<Cow<'_, str>> {
+    if !raw.bytes().any(|byte| matches!(byte, b'&' | b'<' | b'\r')) {
+        return Some(raw.into());
+    }
+    let raw = raw.replace("\r\n", "\n").replace('\r', "\n");
+    let (mut text, mut rest) = (String::new(), &*raw);
+    while let Some(at) = rest.find('<') {
+        let (opening, closing) = ASIDES.into_iter().find(|it| rest[at..].starts_with(it.0))?;
+        let (inside, after) = rest[at + opening.len()..].split_once(closing)?;
+        text.push_str(&unescape(&rest[..at]).ok()?);
+        text.extend((opening == LITERAL).then_some(inside));
+        rest = after;
+    }
+    Some((text + &unescape(rest).ok()?).into())
+}
+
+fn damaged(source: &Arc<Source>, at: usize, cause: &str) -> Failure {
+    Diagnostic::error(format!("the workbook is damaged: {cause}"))
+        .at(source.place(at..at))
+        .hint("open it in a spreadsheet program and save it again")
+        .into()
 }
