@@ -7,7 +7,6 @@ import random
 import string
 import sys
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 from harness import ROOT, Bench, Row, versus
 
@@ -24,7 +23,7 @@ GUID_DIGITS = string.digits + string.ascii_letters + "_$"
 
 
 def rows(bench: Bench) -> Iterator[Row]:
-    file = bench.input("building.ifc", lambda path: write(path, 30_000_000))
+    file = bench.input("building.ifc", lambda path: path.write_text(text(30_000_000)))
     ours = bench.hubwright("info", file, "--json")
     theirs = bench.self_timed(sys.executable, PEER, file)
     counts = json.loads(ours.output)["counts"]
@@ -33,11 +32,11 @@ def rows(bench: Bench) -> Iterator[Row]:
     yield versus(work, ours, "ifcopenshell", theirs, 4)
 
 
-def write(path: Path, size: int) -> None:
+def text(size: int) -> str:
     building = Building()
     while building.size < size:
         building.add_storey()
-    path.write_text(f"{HEADER}{''.join(building.lines)}ENDSEC;\nEND-ISO-10303-21;\n")
+    return f"{HEADER}{''.join(building.lines)}ENDSEC;\nEND-ISO-10303-21;\n"
 
 
 def listed(items: Iterable[str]) -> str:
