@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use hubwright_analysis::Product;
 use hubwright_metamodel::uml::Holder;
-use hubwright_metamodel::{Diagnostic, Failure, Hub, Path, Report, Result, Value};
+use hubwright_metamodel::{Diagnostic, ElementId, Failure, Hub, Path, Report, Result, Value};
 use hubwright_transformers::Transformer;
+use hubwright_transformers::sheet::Table;
 use rustc_hash::FxHashMap;
 
 use crate::export::Exports;
@@ -44,6 +45,8 @@ pub struct Workspace {
     pub(crate) state: Option<State>,
     pub(crate) exports: Exports,
     pub(crate) meshes: Meshes,
+    /// While an activity runs, each bound table as it was last read, by what it is bound to.
+    pub(crate) tables: Option<FxHashMap<ElementId, Table>>,
     pub(crate) answers: crate::cad::Answers,
     pub(crate) signals: Signals,
     /// The settings that `select` has made, rather than the user.
@@ -159,6 +162,7 @@ impl Workspace {
             state: None,
             exports: Exports::default(),
             meshes: Meshes::default(),
+            tables: None,
             answers: Default::default(),
             signals: Signals::default(),
             selected: Vec::new(),

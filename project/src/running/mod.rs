@@ -147,6 +147,7 @@ impl Workspace {
         self.exports.activity = name.into();
         self.calls.step_limit = course.step_limit;
         self.open_cache(name);
+        self.tables = Some(Default::default());
         let rules: Vec<_> = program.activities().into_iter().map(name_of).collect();
         self.begin_growth(&name_of(activity), &rules);
         self.log.recorder = Some(Recorder::new(name, course.follower));
@@ -160,6 +161,7 @@ impl Workspace {
             .and_then(|()| program.execute(self, inputs, &limits, &mut report))
             .and_then(|outcome| self.drain().map(|()| outcome));
         self.salvage();
+        self.tables = None;
         self.end_growth();
         self.report.extend(report.diagnostics().iter().cloned());
         let ending = match &outcome {

@@ -86,6 +86,9 @@ impl Workspace {
             let table = if has_moved { self.open_table(bound, pulled)? } else { table };
             self.report.extend(history::lost_columns(bound, &table, &self.lock));
             self.tie_cells(bound, &table, hub, &mut keys, pulled)?;
+            if let Some(kept) = &mut self.tables {
+                kept.insert(bound.element, table);
+            }
         }
         Ok(())
     }
@@ -198,7 +201,13 @@ impl Workspace {
         let class: Class =
             self.source.hub.element(bound.class).view().expect("it was found as a class");
         let file = pulled.drafts.open(&bound.file, &mut self.files);
+        // An activity pulls again after each change, and only an import brings it new classes.
+        let kept = self.tables.as_mut().and_then(|kept| kept.remove(&bound.element));
+        let kept = kept.filter(|_| !self.has_imported);
         let table = file.and_then(|file| {
+            if let Some(table) = kept.filter(|table| table.is_of(&file)) {
+                return Ok(table);
+            }
             let table =
                 Table::read(&file, sheet.as_deref(), key.as_deref(), class, &mut self.report);
             table.map_err(|failure| failure.or_at(file.place()))

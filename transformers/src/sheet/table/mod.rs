@@ -131,6 +131,12 @@ impl Table {
         Ok(Self { rows: table.read_rows(&kinds, report)?, ..table })
     }
 
+    /// Whether it was read from a file with this name and content.
+    pub fn is_of(&self, file: &File) -> bool {
+        let own = &self.spreadsheet.file;
+        own.name == file.name && own.bytes[..] == file.bytes[..]
+    }
+
     /// Whether a column gives each row its class, so that not every row need have every column.
     pub fn has_classes(&self) -> bool {
         self.class_column.is_some()
