@@ -3,7 +3,7 @@
 
 /// A row with less than this outside the span of the others is taken to depend on them. It admits
 /// axes that a CAD program wrote with six digits.
-const DEPENDENT: f64 = 1e-5;
+pub(crate) const DEPENDENT: f64 = 1e-5;
 /// A smaller pivot of a scaled matrix is rounding error.
 const NEGLIGIBLE: f64 = 1e-14;
 

@@ -117,6 +117,25 @@ fn a_loop_closes_and_solves_backwards() {
 }
 
 #[test]
+fn a_large_loop_is_placed_and_its_freedom_is_found() {
+    let stack = |last_side: &str| {
+        let mut text = format!("{BLOCK}\nclass Stack {{ b0 : Block; constraint fix(b0)\n");
+        for (below, n) in (0..12).zip(1..) {
+            text += &format!("b{n} : Block; constraint coincident(b{below}.top, b{n}.bottom)\n");
+            text += &format!("constraint coincident(b0.front, b{n}.front)\n");
+            if n < 12 {
+                text += &format!("constraint distance(b{below}.side, b{n}.side, 3 [mm])\n");
+            }
+        }
+        Folder::project(&format!("{text}{last_side}\n}}\ninstance stack : Stack"), &[])
+    };
+    let rigid = stack("constraint distance(b11.side, b12.side, 3 [mm])");
+    assert_vector(&rigid, "stack.b12.position", [36.0, 0.0, 240.0]);
+    let said = stack("").run(0, &["solve"]).err;
+    assert!(said.contains("1 degree of freedom: `stack.b12` can slide along x"), "{said}");
+}
+
+#[test]
 fn a_loop_that_cannot_close_names_its_mates_and_the_gap() {
     let folder = Folder::project(&FOUR_BAR.replace("length = 120", "length = 300"), &[]);
     folder.refuse(1, &["solve"], &["contradict each other", "linkage.b", "linkage.d", "model.hub"]);

@@ -19,6 +19,15 @@ pub(super) struct Guidance {
     marks_slots: bool,
 }
 
+/// What leaves have in common if the profile says the same about them.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Guided {
+    property: ElementId,
+    slot: Option<ElementId>,
+    /// A list may have a guess and bounds for each item.
+    item: Option<usize>,
+}
+
 /// Each leaf whose `@bounds` has both ends, with those in SI.
 pub fn bounded(product: &Product) -> Vec<(Node<'_>, f64, f64)> {
     let guidance = Guidance::of(product.hub());
@@ -44,8 +53,13 @@ impl Guidance {
         }
     }
 
+    pub(super) fn class_of(&self, leaf: Node) -> Option<Guided> {
+        let item = if self.marked.is_empty() { None } else { position_in_list(leaf) };
+        Some(Guided { property: leaf.property()?.id(), slot: self.slot_of(leaf), item })
+    }
+
     /// The leaf's slot, if that says more than its property.
-    pub(super) fn slot_of(&self, leaf: Node) -> Option<ElementId> {
+    fn slot_of(&self, leaf: Node) -> Option<ElementId> {
         let object = leaf
             .ancestors()
             .take_while(|_| self.marks_slots)
@@ -84,8 +98,7 @@ impl Guidance {
     fn tag(&self, leaf: Node, stereotype: &str, tag: &str) -> Lowered<Option<f64>> {
         let specs = self.application(leaf, stereotype).map(|found| found.values(tag));
         let specs = specs.unwrap_or_default();
-        let list = leaf.parent().filter(|parent| specs.len() > 1 && parent.kind() == Kind::List);
-        let index = list.and_then(|list| list.children().position(|item| item == leaf));
+        let index = position_in_list(leaf).filter(|_| specs.len() > 1);
         let Some(spec) = specs.get(index.unwrap_or(0)) else { return Ok(None) };
         let refusal = |why: &str| {
             let error = Diagnostic::error(format!("`{tag}` of `@{stereotype}`: {why}"));
@@ -111,4 +124,8 @@ impl Guidance {
             .filter(|element| self.marked.contains(&element.id()))
             .find_map(|element| element.application(stereotype))
     }
+}
+
+fn position_in_list(leaf: Node) -> Option<usize> {
+    Some(leaf.id().index() - leaf.parent()?.item(0)?.id().index())
 }

@@ -91,7 +91,7 @@ impl<'p> Lowering<'p> {
     pub(super) fn settled(&mut self, real: Real) -> Option<f64> {
         match (real, &mut self.unknowns) {
             (Real::Constant(value), _) => Some(value),
-            (_, unknowns) => unknowns.as_mut()?.settle(&self.terms, real),
+            (_, unknowns) => unknowns.as_mut()?.settle(&mut self.terms, real),
         }
     }
 

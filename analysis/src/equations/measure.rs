@@ -93,16 +93,19 @@ impl Measure {
     /// The measure of a product, or with a `power` of -1 of a quotient.
     pub(super) fn of_product(a: &Number, b: &Number, power: f64) -> Lowered<Self> {
         let dimension = match a.measure.dimension.zip(b.measure.dimension) {
-            Some((a, b)) => Some(b.power(power).and_then(|b| a.times(b)).ok_or_else(too_high)?),
+            Some((a, b)) => {
+                Some(if power > 0.0 { a.times(b) } else { a.over(b) }.ok_or_else(too_high)?)
+            }
             None => None,
         };
         let scaled = |of: &Self, by: &Number, power: f64| {
             let keeps_unit =
                 by.measure.is_bare || of.has_dimension() && !by.measure.has_dimension();
-            let factor = if let Real::Constant(x) = by.real { Some(x.powf(power)) } else { None };
+            let factor =
+                || if let Real::Constant(x) = by.real { Some(x.powf(power)) } else { None };
             let count = of.temperatures.filter(|_| keeps_unit);
             let count = count
-                .and_then(|count| if count == 0.0 { Some(0.0) } else { Some(count * factor?) });
+                .and_then(|count| if count == 0.0 { Some(0.0) } else { Some(count * factor()?) });
             (keeps_unit && !of.is_bare).then(|| (of.unit.clone(), count))
         };
         let kept = scaled(&a.measure, b, power)

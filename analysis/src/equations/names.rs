@@ -23,6 +23,12 @@ const MAX_PROTOTYPE_LENGTH: usize = 64;
 impl<'p> Lowering<'p> {
     /// What a name with members and indexes stands for.
     pub(super) fn path(&mut self, expr: &Expr) -> Lowered<Operand<'p>> {
+        // Most paths are one property of the subject.
+        if let ExprKind::Name(name) = &expr.kind
+            && let Some(found) = self.nearby(name)?
+        {
+            return Ok(found);
+        }
         let mut steps = Vec::new();
         let mut start = expr;
         while let ExprKind::Member(owner, _) | ExprKind::Index(owner, _) = &start.kind {

@@ -1,10 +1,10 @@
 //! The variables that stand for a product's leaves.
 
 use hubwright_metamodel::uml::Scalar;
-use hubwright_metamodel::{Dimension, ElementId, Value};
+use hubwright_metamodel::{Dimension, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::guidance::Guidance;
+use super::guidance::{Guidance, Guided};
 use super::measure::Measure;
 use super::operand::{Lowered, Number, Operand, Texts};
 use crate::solver::{Domain, DomainId, Real, System, Terms, Variable};
@@ -25,8 +25,7 @@ pub(super) struct Unknowns {
     /// Whether what is being read decides the line of a fallback.
     pub(super) is_guarding: bool,
     guidance: Guidance,
-    /// By property, and by the slot if that says more.
-    domains: FxHashMap<Option<(ElementId, Option<ElementId>)>, DomainId>,
+    domains: FxHashMap<Option<Guided>, DomainId>,
     kinds: FxHashMap<Dimension, u32>,
 }
 
@@ -90,7 +89,7 @@ impl Unknowns {
     }
 
     /// The value of an expression in given variables, which from now on shape the system.
-    pub(super) fn settle(&mut self, terms: &Terms, real: Real) -> Option<f64> {
+    pub(super) fn settle(&mut self, terms: &mut Terms, real: Real) -> Option<f64> {
         let mut used = Vec::new();
         let value = terms.evaluate(real, |variable| {
             used.push(variable);
@@ -102,7 +101,7 @@ impl Unknowns {
     }
 
     fn add_leaf(&mut self, leaf: Node, texts: &mut Texts) -> Lowered<Variable> {
-        let key = leaf.property().map(|property| (property.id(), self.guidance.slot_of(leaf)));
+        let key = self.guidance.class_of(leaf);
         let mut given = given_value(leaf, texts);
         let domain = match (self.guidance.starting_value(leaf), self.domains.get(&key)) {
             (None, Some(&domain)) => domain,

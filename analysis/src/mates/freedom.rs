@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::condition::wrapped;
+use super::normal::is_large_and_rigid;
 use super::problem::{Column, Pose, Problem};
 use crate::dense::{Square, add_multiple, dot, null_space};
 
@@ -44,6 +45,9 @@ impl Problem {
             slopes
         };
         let rows = self.rows(poses, columns, &self.all_ties());
+        if is_large_and_rigid(&rows, columns.len()) {
+            return Vec::new();
+        }
         null_space(rows.into_iter().map(dense).collect(), columns.len())
     }
 

@@ -8,6 +8,7 @@ mod condition;
 mod datum;
 mod freedom;
 mod linkage;
+mod normal;
 mod problem;
 mod search;
 

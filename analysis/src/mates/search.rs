@@ -3,8 +3,8 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::Fault;
+use super::normal::damped_step;
 use super::problem::{Column, Pose, Problem};
-use crate::dense::Square;
 use crate::solver::Random;
 
 /// A mate holds if it misses by less than this many radians, or this share of the parts' size.
@@ -85,7 +85,7 @@ impl Problem {
     /// Levenberg and Marquardt's method, which returns the cost that is left.
     pub(super) fn descend(&self, poses: &mut Vec<Pose>, columns: &[Column], ties: &[usize]) -> f64 {
         let (mut cost, mut damping) = (self.cost(poses, ties), 1e-3);
-        let (count, mut normal, mut slow_steps) = (columns.len(), Square::default(), 0);
+        let (count, mut slow_steps) = (columns.len(), 0);
         for _ in 0..MAX_STEPS {
             if cost < 1e-30 || count == 0 || slow_steps == 4 {
                 break;
@@ -96,19 +96,7 @@ impl Problem {
                 if damping > 1e3 || damping > 1e-3 && self.is_met(cost, poses) {
                     return cost;
                 }
-                normal.reset(count);
-                let mut step = vec![0.0; count];
-                for row in &rows {
-                    for &(column, slope) in &row.slopes {
-                        step[column] -= slope * row.value;
-                        for &(other, by) in &row.slopes {
-                            normal.items[column * count + other] += slope * by;
-                        }
-                    }
-                }
-                normal.items.iter_mut().step_by(count + 1).for_each(|item| *item += damping);
-                if normal.factor().is_ok() {
-                    normal.solve(&mut step);
+                if let Some(step) = damped_step(&rows, count, damping) {
                     let moved = self.stepped(poses, columns, &step);
                     let moved_cost = self.cost(&moved, ties);
                     if moved_cost < cost {

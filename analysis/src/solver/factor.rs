@@ -10,14 +10,14 @@ const MAX_DENSE_ORDER: usize = 24;
 const MAX_ROW_LENGTH: usize = 32;
 
 /// Where a square matrix has entries, analysed once for all its values.
-pub(super) enum Analysis {
+pub(crate) enum Analysis {
     Dense { order: usize, entries: Vec<(usize, usize)> },
     Sparse(Box<Stretched>),
 }
 
 /// A sparse pattern whose long rows are cut into pieces. Each piece but the last is a new row,
 /// which hands its partial sum on in a new unknown.
-pub(super) struct Stretched {
+pub(crate) struct Stretched {
     structure: SymbolicSparseColMat<usize>,
     order_of_entries: Argsort<usize>,
     elimination: SymbolicLu<usize>,
@@ -25,14 +25,14 @@ pub(super) struct Stretched {
 }
 
 /// A factorized matrix.
-pub(super) enum Lu {
+pub(crate) enum Lu {
     Dense { rows: Vec<f64>, pivots: Vec<usize> },
     Sparse { factors: Box<SparseLu<usize, f64>>, cuts: usize },
 }
 
 impl Analysis {
     /// `entries` are the row and the column of each value that [`Self::factorize`] will get.
-    pub(super) fn new(order: usize, entries: impl Iterator<Item = (usize, usize)>) -> Option<Self> {
+    pub(crate) fn new(order: usize, entries: impl Iterator<Item = (usize, usize)>) -> Option<Self> {
         if order <= MAX_DENSE_ORDER {
             return Some(Self::Dense { order, entries: entries.collect() });
         }
@@ -57,7 +57,7 @@ impl Analysis {
     }
 
     /// A singular matrix gives either `None` or factors that solve to huge numbers.
-    pub(super) fn factorize(&self, values: &[f64]) -> Option<Lu> {
+    pub(crate) fn factorize(&self, values: &[f64]) -> Option<Lu> {
         match self {
             Self::Dense { order, entries } => {
                 let mut rows = vec![0.0; order * order];
@@ -81,7 +81,7 @@ impl Analysis {
 
 impl Lu {
     /// The `x` for which `A x` is `right`.
-    pub(super) fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
         let order = right.len();
         match self {
             Self::Dense { rows, pivots } => {
@@ -118,7 +118,8 @@ fn eliminate(mut rows: Vec<f64>, order: usize) -> Option<Lu> {
         let leading = &above[at * order..];
         for row in below.chunks_exact_mut(order).filter(|row| row[at] != 0.0) {
             row[at] /= leading[at];
-            (at + 1..order).for_each(|column| row[column] -= row[at] * leading[column]);
+            let factor = row[at];
+            crate::dense::add_multiple(&mut row[at + 1..], -factor, &leading[at + 1..]);
         }
     }
     Some(Lu::Dense { rows, pivots })

@@ -32,6 +32,7 @@ use std::sync::Arc;
 
 pub(crate) use call::Function;
 pub(crate) use explain::Gap;
+pub(crate) use factor::{Analysis, Lu};
 pub(crate) use outline::{Operation, Outline};
 pub(crate) use random::Random;
 use rustc_hash::FxHashMap;

@@ -96,9 +96,14 @@ impl Solver {
         if matches!(self.progress[id.index()], Progress::Solved(_) | Progress::Checked) {
             return;
         }
-        let unknown = match self.tape.unknowns(&self.system, id, &self.values)[..] {
-            [] => return self.check(id),
-            [Use { variable, is_solvable: true }] => variable,
+        let first_two = {
+            let uses = self.tape.uses(&self.system, id, &self.values);
+            let mut unknowns = uses.filter(|used| self.values[used.variable.index()].is_nan());
+            [unknowns.next(), unknowns.next()]
+        };
+        let unknown = match first_two {
+            [None, _] => return self.check(id),
+            [Some(Use { variable, is_solvable: true }), None] => variable,
             _ => return,
         };
         let Self { system, values, tape, .. } = self;

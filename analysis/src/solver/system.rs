@@ -69,6 +69,16 @@ pub(crate) enum Real {
 pub(crate) struct Terms {
     terms: Vec<Term>,
     variables: FxHashMap<Variable, u32>,
+    selection: Selection,
+}
+
+/// The terms that one equation needs. It is kept, so that the next allocates nothing.
+#[derive(Default)]
+struct Selection {
+    /// Their positions, ascending.
+    needed: Vec<u32>,
+    /// For each term, its place in `needed`. Only for those that are there does it mean anything.
+    numbers: Vec<u32>,
 }
 
 impl System {
@@ -85,8 +95,9 @@ impl System {
     /// Adds the equation between two expressions, copying the terms that they need.
     pub(crate) fn add_equation(&mut self, terms: &mut Terms, sides: [Real; 2], form: Form) {
         let sides = sides.map(|side| terms.position(side));
-        let needed = terms.needed_by(&sides);
-        let renumbered = |old: u32| needed.partition_point(|&other| other < old) as u32;
+        terms.selection.select(&terms.terms, &sides);
+        let Selection { needed, numbers } = &terms.selection;
+        let renumbered = |old: u32| numbers[old as usize];
         let start = self.terms.len();
         self.terms.extend(needed.iter().map(|&old| terms.get(old).with_operands(renumbered)));
         self.equations.push(Equation {
@@ -225,7 +236,7 @@ impl Terms {
 
     /// The value of an expression, if `value_of` knows each of its variables.
     pub(crate) fn evaluate(
-        &self,
+        &mut self,
         real: Real,
         mut value_of: impl FnMut(Variable) -> Option<f64>,
     ) -> Option<f64> {
@@ -233,29 +244,18 @@ impl Terms {
             Real::Constant(value) => return Some(value),
             Real::Term(position) => position,
         };
-        let mut values = FxHashMap::default();
-        for position in self.needed_by(&[top]) {
-            let value = match self.get(position) {
+        self.selection.select(&self.terms, &[top]);
+        let Selection { needed, numbers } = &self.selection;
+        let mut values = Vec::with_capacity(needed.len());
+        for &position in needed {
+            values.push(match self.get(position) {
                 Term::Variable(variable) => value_of(variable)?,
-                term => super::tape::apply(term, |operand| values[&operand]),
-            };
-            values.insert(position, value);
+                term => {
+                    super::tape::apply(term, |operand| values[numbers[operand as usize] as usize])
+                }
+            });
         }
-        values.remove(&top)
-    }
-
-    /// The positions of the terms below `tops`, ascending.
-    fn needed_by(&self, tops: &[u32]) -> Vec<u32> {
-        let mut open: std::collections::BinaryHeap<u32> = tops.iter().copied().collect();
-        let mut needed = Vec::with_capacity(16);
-        while let Some(position) = open.pop() {
-            if needed.last() != Some(&position) {
-                needed.push(position);
-                open.extend(self.get(position).operands());
-            }
-        }
-        needed.reverse();
-        needed
+        values.pop()
     }
 
     pub(super) fn position(&mut self, real: Real) -> u32 {
@@ -272,6 +272,32 @@ impl Terms {
     pub(super) fn push(&mut self, term: Term) -> u32 {
         self.terms.push(term);
         self.terms.len() as u32 - 1
+    }
+}
+
+impl Selection {
+    /// Takes the terms below `tops`, in time that does not depend on how many others there are.
+    fn select(&mut self, terms: &[Term], tops: &[u32]) {
+        self.needed.clear();
+        self.numbers.resize(self.numbers.len().max(terms.len()), 0);
+        tops.iter().for_each(|&top| self.add(top));
+        let mut next = 0;
+        while let Some(&position) = self.needed.get(next) {
+            terms[position as usize].operands().iter().for_each(|&operand| self.add(operand));
+            next += 1;
+        }
+        // They were found from the top down, so this way round they are nearly in order.
+        self.needed.reverse();
+        self.needed.sort_unstable();
+        self.needed.iter().zip(0..).for_each(|(&old, new)| self.numbers[old as usize] = new);
+    }
+
+    fn add(&mut self, position: u32) {
+        let number = &mut self.numbers[position as usize];
+        if self.needed.get(*number as usize) != Some(&position) {
+            *number = self.needed.len() as u32;
+            self.needed.push(position);
+        }
     }
 }
 

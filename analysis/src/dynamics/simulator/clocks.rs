@@ -142,6 +142,9 @@ impl Running {
 /// The rate of each clock. Rates flow along the signals; only what is then still constant falls
 /// back on its system's rate.
 fn rates(net: &Net) -> Vec<Rate> {
+    if net.clocks.is_empty() {
+        return Vec::new();
+    }
     let (mut nodes, mut clocks) =
         (vec![Rate::Constant; net.nodes.len()], vec![Rate::Constant; net.clocks.len()]);
     let joined = |nodes: &[Rate], ids: &[Id]| {

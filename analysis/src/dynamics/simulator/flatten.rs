@@ -27,7 +27,12 @@ pub(super) struct Placed<'d> {
     pub(super) enabler: Option<usize>,
     /// The nearest subsystem around it that has a sample time.
     pub(super) pacer: Option<usize>,
+    /// The blocks directly in it that stand for its ports.
+    ports: Vec<usize>,
 }
+
+/// The Goto and Goto Tag Visibility blocks by their tag, and a local Goto by its subsystem too.
+type Tagged<'d> = FxHashMap<(&'d str, Option<Option<usize>>), Vec<usize>>;
 
 impl<'d> Flat<'d> {
     pub(super) fn new(
@@ -38,8 +43,16 @@ impl<'d> Flat<'d> {
         let mut flat =
             Self { blocks: Vec::new(), sources: FxHashMap::default(), connections: Vec::new() };
         flat.add_system(&diagram.system, None, &scope, faults);
+        let mut tagged = Tagged::default();
+        for (index, block) in flat.blocks.iter().enumerate() {
+            if block.is("Goto") || block.is("GotoTagVisibility") {
+                let is_local = !matches!(block.text("TagVisibility"), Some("global" | "scoped"));
+                let level = (is_local && block.is("Goto")).then_some(block.parent);
+                tagged.entry((block.tag(), level)).or_default().push(index);
+            }
+        }
         for (index, from) in flat.blocks.iter().enumerate().filter(|(_, it)| it.is("From")) {
-            match flat.goto_of(from) {
+            match flat.goto_of(from, &tagged) {
                 Ok(goto) => {
                     let (input, output) = (
                         End { block: index, port: Port::In(0) },
@@ -78,7 +91,20 @@ impl<'d> Flat<'d> {
                 .as_ref()
                 .map_or_else(|| name.clone(), |above| format!("{}/{name}", above.path));
             let enabler = enabler.filter(|&enabler| enabler != index).or(outer_enabler);
-            self.blocks.push(Placed { block, path, scope: scope.clone(), parent, enabler, pacer });
+            self.blocks.push(Placed {
+                block,
+                path,
+                scope: scope.clone(),
+                parent,
+                enabler,
+                pacer,
+                ports: Vec::new(),
+            });
+        }
+        if let Some(parent) = parent {
+            let kinds = ["Inport", "Outport", "EnablePort", "PMIOPort"];
+            let ports = (first..).zip(&system.blocks).filter(|(_, it)| kinds.contains(&&*it.kind));
+            self.blocks[parent].ports = ports.map(|(index, _)| index).collect();
         }
         for (index, block) in (first..).zip(&system.blocks) {
             let placed = &self.blocks[index];
@@ -104,12 +130,7 @@ impl<'d> Flat<'d> {
         if !self.blocks[end.block].is_open() {
             return end;
         }
-        let members = self
-            .blocks
-            .iter()
-            .enumerate()
-            .skip(end.block)
-            .filter(|(_, it)| it.parent == Some(end.block));
+        let members = self.blocks[end.block].ports.iter().map(|&at| (at, &self.blocks[at]));
         let number = |block: &Placed| {
             block.text("Port").and_then(|text| text.trim().parse().ok()).unwrap_or(1_usize)
         };
@@ -136,13 +157,11 @@ impl<'d> Flat<'d> {
     }
 
     /// A local tag comes first, then a scoped one from the nearest level outward, then a global one.
-    fn goto_of(&self, from: &Placed) -> Result<usize> {
-        let tag = |block: &Placed<'_>| block.text("GotoTag").unwrap_or("A").to_owned();
+    fn goto_of(&self, from: &Placed<'d>, tagged: &Tagged<'d>) -> Result<usize> {
         let tagged = |kind: &'static str| {
-            self.blocks
-                .iter()
-                .enumerate()
-                .filter(move |(_, it)| it.is(kind) && tag(it) == tag(from))
+            let near = [Some(from.parent), None].map(|level| tagged.get(&(from.tag(), level)));
+            let blocks = near.into_iter().flatten().flatten().map(|&at| (at, &self.blocks[at]));
+            blocks.filter(move |(_, it)| it.is(kind))
         };
         let reach = |block: &Placed| {
             let mut levels = std::iter::successors(Some(block.parent), |level| {
@@ -160,11 +179,14 @@ impl<'d> Flat<'d> {
         candidates.sort_unstable();
         match candidates[..] {
             [(a, _), (b, _), ..] if a == b => Err(from
-                .error("GotoTag", &format!("sees several Goto blocks with the tag `{}`", tag(from)))
+                .error(
+                    "GotoTag",
+                    &format!("sees several Goto blocks with the tag `{}`", from.tag()),
+                )
                 .into()),
             [(_, goto), ..] => Ok(goto),
             [] => Err(from
-                .error("GotoTag", &format!("sees no Goto block with the tag `{}`", tag(from)))
+                .error("GotoTag", &format!("sees no Goto block with the tag `{}`", from.tag()))
                 .into()),
         }
     }
@@ -173,6 +195,10 @@ impl<'d> Flat<'d> {
 impl<'d> Placed<'d> {
     pub(super) fn text(&self, parameter: &str) -> Option<&'d str> {
         self.block.parameters.get(parameter).map(|found| found.text.as_str())
+    }
+
+    fn tag(&self) -> &'d str {
+        self.text("GotoTag").unwrap_or("A")
     }
 
     /// Whether it is of a type, and not commented out.

@@ -2,7 +2,7 @@
 
 use hubwright_metamodel::progress::{self, Tally};
 use hubwright_metamodel::{Diagnostic, Report, Result, Severity, number};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Id;
 use super::history::{History, NODES};
@@ -228,9 +228,12 @@ impl Run<'_, '_> {
 
 fn traces(program: &Program) -> Vec<Trace> {
     let mut taken = FxHashSet::from_iter(["time".to_owned()]);
+    let mut counts = FxHashMap::<String, usize>::default();
     let trace = |probe: &super::graph::Probe| {
-        let mut names = (1..).map(|number| {
-            if number == 1 { probe.name.clone() } else { format!("{} ({number})", probe.name) }
+        let count = counts.entry(probe.name.clone()).or_default();
+        let mut names = std::iter::repeat_with(|| {
+            *count += 1;
+            if *count == 1 { probe.name.clone() } else { format!("{} ({count})", probe.name) }
         });
         let name = names.find(|name| taken.insert(name.clone())).unwrap_or_default();
         Trace {

@@ -254,3 +254,9 @@ fn pipes_that_are_drawn_against_the_flow_share_it_all_the_same() {
     ));
     assert_close(solved.number("bank.head"), 5.0);
 }
+
+#[test]
+fn each_item_of_a_list_follows_its_own_guess() {
+    let solved = object("@guess([-2, 3, -1]) x : Real[3]\nconstraint x^2 == [4, 9, 16]");
+    assert_eq!(["a.x[0]", "a.x[1]", "a.x[2]"].map(|path| solved.number(path)), [-2.0, 3.0, -4.0]);
+}

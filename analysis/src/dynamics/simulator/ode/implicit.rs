@@ -2,8 +2,9 @@
 
 use hubwright_metamodel::Result;
 
+use super::jacobian::Jacobian;
 use super::{Attempt, Equations, Origin, Step};
-use crate::dense::{Square, add_multiple};
+use crate::dense::add_multiple;
 
 const ROOT_6: f64 = 2.449_489_742_783_178;
 const TIMES: [f64; 3] = [(4.0 - ROOT_6) / 10.0, (4.0 + ROOT_6) / 10.0, 1.0];
@@ -29,10 +30,8 @@ const CONVERGED: f64 = 0.01;
 
 #[derive(Default)]
 pub(super) struct Radau {
-    /// Row by row. It is kept while Newton's method converges quickly with it.
-    jacobian: Vec<f64>,
-    is_current: bool,
-    matrix: Square,
+    /// It is kept while Newton's method converges quickly with it.
+    jacobian: Option<Jacobian>,
 }
 
 impl Radau {
@@ -44,23 +43,24 @@ impl Radau {
         allowed: &[f64],
     ) -> Result<Attempt> {
         let size = origin.states.len();
-        if !std::mem::take(&mut self.is_current) {
-            self.jacobian = jacobian(equations, origin, allowed)?;
-        }
-        let stages = self.collocate(equations, origin, length, allowed)?;
-        let Some(stages) = stages.filter(|_| self.factor(&[[GAMMA]], length, size)) else {
+        let jacobian =
+            self.jacobian.take().map_or_else(|| Jacobian::at(equations, origin, allowed), Ok)?;
+        let stages = collocate(equations, origin, length, allowed, &jacobian)?;
+        let Some(((stages, is_quick), matrix)) = stages.zip(jacobian.factor(&[[GAMMA]], length))
+        else {
             return Ok(Attempt {
                 terms: vec![[0.0; 5]; size],
                 errors: vec![f64::INFINITY; size],
                 is_stiff: true,
             });
         };
+        self.jacobian = is_quick.then_some(jacobian);
         let mut errors: Vec<_> = origin.slopes.iter().map(|slope| GAMMA * length * slope).collect();
         ERROR
             .iter()
             .zip(stages.chunks(size))
             .for_each(|(weight, stage)| add_multiple(&mut errors, GAMMA * weight, stage));
-        self.matrix.solve(&mut errors);
+        let mut errors = matrix.solve(errors);
         let terms = |state: usize| {
             let change = stages[2 * size + state];
             let [first, second] = [0, 1].map(|stage| {
@@ -77,81 +77,47 @@ impl Radau {
         for (defect, [_, change, _, twist, _]) in defects.iter_mut().zip(&step.terms) {
             *defect = GAMMA * (length * *defect - (change + twist / 4.0));
         }
-        self.matrix.solve(&mut defects);
         errors
             .iter_mut()
-            .zip(defects)
+            .zip(matrix.solve(defects))
             .for_each(|(error, defect)| *error = error.abs() + defect.abs());
         Ok(Attempt { terms: step.terms, errors, is_stiff: true })
     }
-
-    /// The change of the states at each of the three times; `None` if Newton's method fails.
-    fn collocate(
-        &mut self,
-        equations: &mut dyn Equations,
-        origin: &Origin,
-        length: f64,
-        allowed: &[f64],
-    ) -> Result<Option<Vec<f64>>> {
-        let size = origin.states.len();
-        if !self.factor(&WEIGHTS, length, size) {
-            return Ok(None);
-        }
-        let (mut stages, mut slope) = (vec![0.0; 3 * size], vec![0.0; size]);
-        for iteration in 0..MOST_ITERATIONS {
-            let mut correction: Vec<_> = stages.iter().map(|change: &f64| -change).collect();
-            for (column, stage) in stages.chunks(size).enumerate() {
-                let states: Vec<_> =
-                    origin.states.iter().zip(stage).map(|(state, change)| state + change).collect();
-                equations.derivatives(origin.time + TIMES[column] * length, &states, &mut slope)?;
-                correction
-                    .chunks_mut(size)
-                    .zip(WEIGHTS)
-                    .for_each(|(part, row)| add_multiple(part, length * row[column], &slope));
-            }
-            self.matrix.solve(&mut correction);
-            add_multiple(&mut stages, 1.0, &correction);
-            let limits = allowed
-                .iter()
-                .cycle()
-                .zip(&stages)
-                .map(|(allowed, change)| CONVERGED * allowed + 1e-11 * change.abs());
-            if correction.iter().zip(limits).all(|(correction, limit)| correction.abs() <= limit) {
-                self.is_current = iteration <= 3;
-                return Ok(Some(stages));
-            }
-        }
-        Ok(None)
-    }
-
-    /// Factors `I - length (weights ⊗ J)`, and says whether that could be done.
-    fn factor<const N: usize>(
-        &mut self,
-        weights: &[[f64; N]; N],
-        length: f64,
-        size: usize,
-    ) -> bool {
-        self.matrix.reset(N * size);
-        for (index, item) in self.matrix.items.iter_mut().enumerate() {
-            let (row, column) = (index / (N * size), index % (N * size));
-            let slope = self.jacobian[row % size * size + column % size];
-            *item = f64::from(row == column) - length * weights[row / size][column / size] * slope;
-        }
-        self.matrix.factor().is_ok()
-    }
 }
 
-fn jacobian(equations: &mut dyn Equations, origin: &Origin, allowed: &[f64]) -> Result<Vec<f64>> {
+/// The change of the states at each of the three times, and whether Newton's method was quick to
+/// find it; `None` if that fails.
+fn collocate(
+    equations: &mut dyn Equations,
+    origin: &Origin,
+    length: f64,
+    allowed: &[f64],
+    jacobian: &Jacobian,
+) -> Result<Option<(Vec<f64>, bool)>> {
     let size = origin.states.len();
-    let (mut jacobian, mut slopes) = (vec![0.0; size * size], vec![0.0; size]);
-    for (column, allowed) in allowed.iter().enumerate() {
-        let mut states = origin.states.to_vec();
-        let step = (1e-8 * states[column].abs()).max(*allowed).max(1e-11);
-        states[column] += step;
-        equations.derivatives(origin.time, &states, &mut slopes)?;
-        (0..size).for_each(|row| {
-            jacobian[row * size + column] = (slopes[row] - origin.slopes[row]) / step
-        });
+    let Some(matrix) = jacobian.factor(&WEIGHTS, length) else { return Ok(None) };
+    let (mut stages, mut slope) = (vec![0.0; 3 * size], vec![0.0; size]);
+    for iteration in 0..MOST_ITERATIONS {
+        let mut correction: Vec<_> = stages.iter().map(|change: &f64| -change).collect();
+        for (column, stage) in stages.chunks(size).enumerate() {
+            let states: Vec<_> =
+                origin.states.iter().zip(stage).map(|(state, change)| state + change).collect();
+            equations.derivatives(origin.time + TIMES[column] * length, &states, &mut slope)?;
+            correction
+                .chunks_mut(size)
+                .zip(WEIGHTS)
+                .for_each(|(part, row)| add_multiple(part, length * row[column], &slope));
+        }
+        let correction = matrix.solve(correction);
+        add_multiple(&mut stages, 1.0, &correction);
+        let limits = allowed
+            .iter()
+            .cycle()
+            .zip(&stages)
+            .map(|(allowed, change)| CONVERGED * allowed + 1e-11 * change.abs());
+        if correction.iter().zip(limits).all(|(correction, limit)| correction.abs() <= limit) {
+            return Ok(Some((stages, iteration <= 3)));
+        }
     }
-    Ok(jacobian)
+    Ok(None)
 }

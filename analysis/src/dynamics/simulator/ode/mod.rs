@@ -5,6 +5,7 @@
 
 mod explicit;
 mod implicit;
+mod jacobian;
 
 use hubwright_metamodel::{Failure, Result};
 

@@ -105,3 +105,14 @@ fn sources_and_tables_give_their_shapes() {
         [ramp, area, data, saw, (2.0 * ramp).min(1.5 + ramp / 2.0), 2.0 * row + saw + row * saw]
     });
 }
+
+#[test]
+fn a_stiff_system_of_many_states_is_as_accurate() {
+    let mut text = "f0 Sin\n".to_owned();
+    for n in 1..=26 {
+        text += &format!("f{n} TransferFcn(f{}) | Denominator=[1e-9 1]\n", n - 1);
+    }
+    text += "slow TransferFcn(f26) | Denominator=[1 1]\nout Scope(slow)";
+    let results = assert_follows(&text, 1.0, |t| [(t.sin() - t.cos() + (-t).exp()) / 2.0]);
+    assert!(results.was_stiff, "{}", results.steps);
+}
