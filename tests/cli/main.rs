@@ -22,6 +22,7 @@ mod impact;
 mod interests;
 #[cfg(target_os = "linux")]
 mod limits;
+mod manual;
 mod mates;
 mod notation;
 mod odd_names;

@@ -4,8 +4,8 @@ use crate::support::Folder;
 
 /// The examples on a page of the manual that are in the notation.
 fn examples(page: &str) -> Vec<&str> {
-    let blocks = page.split("```\n").skip(1).step_by(2);
-    blocks.filter(|block| !block.starts_with("hubwright")).collect()
+    let blocks = page.split("```hub").skip(1);
+    blocks.filter_map(|block| Some(block.split_once('\n')?.1.split_once("```")?.0)).collect()
 }
 
 fn value(folder: &Folder, file: &str, path: &str) -> f64 {
