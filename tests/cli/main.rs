@@ -34,6 +34,7 @@ mod ratings;
 mod render;
 mod repeatable;
 mod report;
+mod saved;
 mod sheets;
 mod simulink;
 mod solving;

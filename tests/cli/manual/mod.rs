@@ -113,7 +113,8 @@ fn links_lead_somewhere() {
     check_each(|page| {
         let is_broken = |link: &&String| {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-            let path = if file.is_empty() { page.path.clone() } else { page.path.with_file_name(file) };
+            let path =
+                if file.is_empty() { page.path.clone() } else { page.path.with_file_name(file) };
             !path.exists() || !anchor.is_empty() && !Page::read(&path).anchors.contains(anchor)
         };
         let links = page.links.iter().filter(|link| !link.contains("://"));
@@ -128,7 +129,8 @@ fn every_help_has_examples_that_parse() {
     let mut examples = std::collections::BTreeSet::new();
     for (command, help) in helps {
         let section = help.split_once("\nExamples:\n").map_or("", |(_, rest)| rest);
-        let lines: Vec<_> = section.lines().map(str::trim).take_while(|it| !it.is_empty()).collect();
+        let lines: Vec<_> =
+            section.lines().map(str::trim).take_while(|it| !it.is_empty()).collect();
         assert!(!lines.is_empty(), "`{command} --help` has no example");
         assert!(lines.iter().all(|line| line.starts_with(command)), "{section}");
         examples.extend(lines);

@@ -33,7 +33,8 @@ impl Shell {
     /// Saves a model, on which `check` must exit with `status`.
     pub(super) fn load(&mut self, file: &str, text: &str, status: i32) -> Result<(), Fault> {
         self.save(file, text)?;
-        let (found, printed) = self.run(&format!("hubwright check {}", file.trim_start_matches('+')))?;
+        let (found, printed) =
+            self.run(&format!("hubwright check {}", file.trim_start_matches('+')))?;
         if found == status { Ok(()) } else { Err(printed) }
     }
 
@@ -75,10 +76,16 @@ impl Shell {
                     }
                 }
                 ["cd", folder] => self.here.push(folder),
-                ["cat", file] => printed += &fs::read_to_string(self.here.join(file)).map_err(failed)?,
-                ["cp", from, to] => _ = fs::copy(self.here.join(from), self.here.join(to)).map_err(failed)?,
+                ["cat", file] => {
+                    printed += &fs::read_to_string(self.here.join(file)).map_err(failed)?
+                }
+                ["cp", from, to] => {
+                    _ = fs::copy(self.here.join(from), self.here.join(to)).map_err(failed)?
+                }
                 // For hidden commands: a file of the repository stands in for one of the reader's.
-                ["take", from, to] => _ = fs::copy(root().join(from), self.here.join(to)).map_err(failed)?,
+                ["take", from, to] => {
+                    _ = fs::copy(root().join(from), self.here.join(to)).map_err(failed)?
+                }
                 [program, ..] if OTHERS.contains(&program) => {}
                 _ => return Err(format!("`{line}` is no command that {} knows", file!())),
             }
@@ -118,7 +125,8 @@ pub(super) fn commands(line: &str) -> Result<Vec<Vec<String>>, Fault> {
 /// Whether the output is as shown, but for `...` and for the widths of columns.
 fn matches(shown: &str, printed: &str) -> bool {
     let even = |text: &str| {
-        let lines = text.trim().lines().map(|it| it.split_whitespace().collect::<Vec<_>>().join(" "));
+        let lines =
+            text.trim().lines().map(|it| it.split_whitespace().collect::<Vec<_>>().join(" "));
         lines.collect::<Vec<_>>().join("\n")
     };
     let (shown, printed) = (even(shown), even(printed));
