@@ -83,13 +83,23 @@ impl Square {
     pub(crate) fn factor(&mut self) -> Result<(), usize> {
         let (matrix, size) = (&mut self.items, self.swaps.len());
         for column in 0..size {
-            let magnitude = |row: &usize| matrix[row * size + column].abs();
-            let best = (column..size).max_by(|a, b| magnitude(a).total_cmp(&magnitude(b)));
-            let best = best.filter(|row| magnitude(row) > NEGLIGIBLE).ok_or(column)?;
-            (0..size).for_each(|at| matrix.swap(column * size + at, best * size + at));
+            let (mut best, mut largest) = (column, 0.0);
+            for row in column..size {
+                let magnitude = matrix[row * size + column].abs();
+                if magnitude >= largest || magnitude.is_nan() {
+                    (best, largest) = (row, magnitude);
+                }
+            }
+            if largest.is_nan() || largest <= NEGLIGIBLE {
+                return Err(column);
+            }
+            if best != column {
+                let (above, below) = matrix.split_at_mut(best * size);
+                above[column * size..][..size].swap_with_slice(&mut below[..size]);
+            }
             self.swaps[column] = best;
             let (pivot, below) = matrix[column * size..].split_at_mut(size);
-            for row in below.chunks_mut(size).filter(|row| row[column] != 0.0) {
+            for row in below.chunks_exact_mut(size).filter(|row| row[column] != 0.0) {
                 let factor = row[column] / pivot[column];
                 row[column] = factor;
                 add_multiple(&mut row[column + 1..], -factor, &pivot[column + 1..]);
@@ -100,7 +110,7 @@ impl Square {
 
     /// Replaces `right` with the solution, once the matrix is factored.
     pub(crate) fn solve(&self, right: &mut [f64]) {
-        let rows = || self.items.chunks(self.swaps.len().max(1)).enumerate();
+        let rows = || self.items.chunks_exact(self.swaps.len().max(1)).enumerate();
         self.swaps.iter().enumerate().for_each(|(row, &other)| right.swap(row, other));
         for (index, row) in rows() {
             right[index] -= dot(&row[..index], right);
@@ -112,10 +122,12 @@ impl Square {
     }
 }
 
+#[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+#[inline]
 pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
     sum.iter_mut().zip(vector).for_each(|(sum, item)| *sum += factor * item);
 }

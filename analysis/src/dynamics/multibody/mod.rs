@@ -67,6 +67,11 @@ impl Machine {
         self.tree.positions + self.tree.rates
     }
 
+    /// Whether any output depends on the inputs of the same instant.
+    pub fn has_direct_outputs(&self) -> bool {
+        self.mechanism.sensors.iter().any(Sensor::is_direct)
+    }
+
     /// Writes the outputs that follow from the state alone, and leaves the others.
     pub fn observe(&mut self, state: &[f64], outputs: &mut [f64]) {
         self.motion.update(&self.tree, state);
@@ -86,7 +91,7 @@ impl Machine {
         let (of_positions, of_rates) = derivative.split_at_mut(self.tree.positions);
         self.tree.position_rates(state, of_positions);
         of_rates.copy_from_slice(&self.forces.accelerations);
-        if self.mechanism.sensors.iter().any(Sensor::is_direct) {
+        if self.has_direct_outputs() {
             self.transmit();
             self.sense(state, outputs, Sensor::is_direct);
         }

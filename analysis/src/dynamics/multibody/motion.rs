@@ -80,6 +80,7 @@ impl Motion {
     }
 
     /// The sum of some of the axes, each times its rate.
+    #[inline]
     pub(super) fn velocity_from(
         &self,
         which: impl Iterator<Item = usize>,
@@ -89,6 +90,7 @@ impl Motion {
     }
 
     /// The constraint with an index; `held` are the rates that are prescribed.
+    #[inline]
     pub(super) fn constraint<'t>(
         &self,
         tree: &'t Tree,
@@ -110,6 +112,7 @@ impl Motion {
     }
 
     /// Adds a constraint's coefficients of the scaled rates to `row`. They have no dimension.
+    #[inline]
     pub(super) fn coefficients(&self, tree: &Tree, constraint: &Constraint, row: &mut [f64]) {
         match *constraint {
             Constraint::Held(rate) => row[rate] += 1.0,

@@ -14,10 +14,12 @@ pub(super) struct Spatial {
 
 impl Spatial {
     /// A turn about an axis through a point.
+    #[inline]
     pub(super) fn turn(axis: DVec3, point: DVec3) -> Self {
         Self { angular: axis, linear: point.cross(axis) }
     }
 
+    #[inline]
     pub(super) fn force(force: DVec3, point: DVec3) -> Self {
         Self { angular: point.cross(force), linear: force }
     }
@@ -27,16 +29,19 @@ impl Spatial {
     }
 
     /// The power of a force on a motion.
+    #[inline]
     pub(super) fn dot(self, other: Self) -> f64 {
         self.angular.dot(other.angular) + self.linear.dot(other.linear)
     }
 
     /// Of a velocity, that of the body's point which is now at `point`.
+    #[inline]
     pub(super) fn at(self, point: DVec3) -> DVec3 {
         self.linear + self.angular.cross(point)
     }
 
     /// How a motion changes when a body with this velocity carries it.
+    #[inline]
     pub(super) fn carry_motion(self, motion: Self) -> Self {
         Self {
             angular: self.angular.cross(motion.angular),
@@ -45,6 +50,7 @@ impl Spatial {
     }
 
     /// How a momentum changes when a body with this velocity carries it.
+    #[inline]
     pub(super) fn carry_momentum(self, momentum: Self) -> Self {
         Self {
             angular: self.angular.cross(momentum.angular) + self.linear.cross(momentum.linear),
@@ -56,12 +62,14 @@ impl Spatial {
 impl Add for Spatial {
     type Output = Self;
 
+    #[inline]
     fn add(self, other: Self) -> Self {
         Self { angular: self.angular + other.angular, linear: self.linear + other.linear }
     }
 }
 
 impl AddAssign for Spatial {
+    #[inline]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
@@ -70,6 +78,7 @@ impl AddAssign for Spatial {
 impl Sub for Spatial {
     type Output = Self;
 
+    #[inline]
     fn sub(self, other: Self) -> Self {
         Self { angular: self.angular - other.angular, linear: self.linear - other.linear }
     }
@@ -78,6 +87,7 @@ impl Sub for Spatial {
 impl Mul<f64> for Spatial {
     type Output = Self;
 
+    #[inline]
     fn mul(self, factor: f64) -> Self {
         Self { angular: self.angular * factor, linear: self.linear * factor }
     }
@@ -95,6 +105,7 @@ impl Inertia {
     pub(super) const ZERO: Self = Self { mass: 0.0, first: DVec3::ZERO, second: DMat3::ZERO };
 
     /// `tensor` is about the centre.
+    #[inline]
     pub(super) fn new(mass: f64, center: DVec3, tensor: DMat3) -> Self {
         let outer = DMat3::from_cols(center * center.x, center * center.y, center * center.z);
         let offset = DMat3::IDENTITY * center.length_squared() - outer;
@@ -103,6 +114,7 @@ impl Inertia {
 }
 
 impl AddAssign for Inertia {
+    #[inline]
     fn add_assign(&mut self, other: Self) {
         self.mass += other.mass;
         self.first += other.first;
@@ -113,6 +125,7 @@ impl AddAssign for Inertia {
 impl Mul<Spatial> for Inertia {
     type Output = Spatial;
 
+    #[inline]
     fn mul(self, motion: Spatial) -> Spatial {
         Spatial {
             angular: self.second * motion.angular + self.first.cross(motion.linear),

@@ -48,6 +48,8 @@ pub(super) struct Link {
     /// The index of its first position.
     pub(super) position: usize,
     pub(super) rates: Range<usize>,
+    /// The rates that move it: its own, and then its parent's.
+    movers: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -93,6 +95,7 @@ impl Tree {
             step: Step::Shift(DVec3::ZERO),
             position: 0,
             rates: 0..0,
+            movers: Vec::new(),
         };
         let mut tree = Self {
             links: vec![ground],
@@ -121,8 +124,7 @@ impl Tree {
 
     /// The rates that move a link: its own and its ancestors'.
     pub(super) fn movers(&self, link: usize) -> impl Iterator<Item = usize> {
-        let up = |&link: &usize| (link != GROUND).then(|| self.links[link].parent);
-        std::iter::successors(Some(link), up).flat_map(|link| self.links[link].rates.clone())
+        self.links[link].movers.iter().copied()
     }
 
     /// The state at the home position, at rest.
@@ -173,7 +175,15 @@ impl Tree {
                 Step::Ball { .. } => (4, 3),
             };
             let (position, own) = (self.positions, self.rates..self.rates + rates);
-            self.links.push(Link { parent: last, joint: branch.joint, step, position, rates: own });
+            let movers = own.clone().chain(self.movers(last)).collect();
+            self.links.push(Link {
+                parent: last,
+                joint: branch.joint,
+                step,
+                position,
+                rates: own,
+                movers,
+            });
             (self.positions, self.rates) = (self.positions + positions, self.rates + rates);
             let scale = if matches!(step, Step::Slide(_)) { self.size } else { 1.0 };
             self.scales.resize(self.rates, scale);
@@ -247,7 +257,7 @@ fn branches(mechanism: &Mechanism) -> Result<Vec<Branch>> {
     Failure::unless_empty(errors.collect()).map(|()| branches)
 }
 
-/// From the base to the follower. The last step closes what gap there is between them.
+/// From the base to the follower. A last step closes the gap between them, if there is one.
 fn steps(joint: &Joint, tolerance: f64) -> Result<Vec<Step>> {
     let slides = joint.primitives.iter().filter_map(|primitive| match primitive.freedom {
         Freedom::Prismatic(axis) => Some(axis),
@@ -280,7 +290,9 @@ fn steps(joint: &Joint, tolerance: f64) -> Result<Vec<Step>> {
             .hint(format!("its base is at {base:.4} m and its follower at {follower:.4} m"))
             .into());
     }
-    steps.push(Step::Shift(gap));
+    if gap != DVec3::ZERO || steps.is_empty() {
+        steps.push(Step::Shift(gap));
+    }
     Ok(steps)
 }
 

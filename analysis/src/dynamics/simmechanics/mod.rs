@@ -141,7 +141,7 @@ impl Plant {
         self.show(outputs);
     }
 
-    /// Gives the state's derivative, and all outputs.
+    /// Gives the state's derivative, and the outputs that are direct.
     pub(crate) fn respond(
         &mut self,
         state: &[f64],
@@ -151,7 +151,9 @@ impl Plant {
     ) -> Result<()> {
         self.drive(inputs);
         self.machine.respond(state, &self.driven, derivative, &mut self.sensed)?;
-        self.observe(state, outputs);
+        if self.machine.has_direct_outputs() {
+            self.observe(state, outputs);
+        }
         Ok(())
     }
 

@@ -71,6 +71,7 @@ fn assert_starts_with(attachments: &[(&'static str, &str)], inputs: &[f64], expe
     let mut plant = plant(&arm(attachments)).unwrap();
     let state = plant.start(inputs).unwrap();
     let mut outputs = vec![0.0; plant.outputs.iter().map(|port| port.width).sum()];
+    plant.observe(&state, &mut outputs);
     plant.respond(&state, inputs, &mut state.clone(), &mut outputs).unwrap();
     let is_near = outputs.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9);
     assert!(is_near && outputs.len() == expected.len(), "{outputs:?} is not {expected:?}");

@@ -28,6 +28,8 @@ pub(super) struct Program<'d> {
     time: f64,
     is_instant: bool,
     is_start: bool,
+    /// Whether nothing waits for the mechanism's accelerations, which are most of the work.
+    skips_response: bool,
     arguments: Vec<f64>,
     sensed: Vec<f64>,
     moved: Vec<f64>,
@@ -76,6 +78,7 @@ impl<'d> Program<'d> {
             time: 0.0,
             is_instant: false,
             is_start: true,
+            skips_response: false,
             arguments: Vec::new(),
         }
     }
@@ -122,7 +125,16 @@ impl<'d> Program<'d> {
         [0, 1].map(|which| self.net.states.iter().map(|ids| self.values[ids[which]]).collect())
     }
 
-    pub(super) fn evaluate_at(&mut self, time: f64, states: &[f64]) -> Result<()> {
+    /// Evaluates the signals at a time within a step, but perhaps not the states' derivatives.
+    pub(super) fn look_at(&mut self, time: f64, states: &[f64]) -> Result<()> {
+        self.skips_response =
+            self.coupled.as_ref().is_some_and(|it| !it.plant.machine.has_direct_outputs());
+        let evaluated = self.evaluate_at(time, states);
+        self.skips_response = false;
+        evaluated
+    }
+
+    fn evaluate_at(&mut self, time: f64, states: &[f64]) -> Result<()> {
         self.time = time;
         self.net.states.iter().zip(states).for_each(|([id, _], state)| self.values[*id] = *state);
         self.evaluate()
@@ -150,6 +162,7 @@ impl<'d> Program<'d> {
         Ok(())
     }
 
+    #[inline(always)]
     pub(super) fn compute(&mut self, id: Id) -> Result<f64> {
         let (node, values) = (&self.net.nodes[id], &self.values);
         let argument = |index: usize| values[node.arguments[index]];
@@ -177,6 +190,7 @@ impl<'d> Program<'d> {
             Op::Delayed(delay) => self.histories[*delay].at(self.time, self.is_instant),
             Op::Sensed(output) => self.sensed[*output],
             Op::Moved(state) => self.moved[*state],
+            Op::Respond if self.skips_response => 0.0,
             Op::Observe | Op::Respond => {
                 if let Some(Coupled { plant, states, .. }) = &mut self.coupled {
                     let state = &values[states.clone()];
