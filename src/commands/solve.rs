@@ -1,6 +1,6 @@
 //! `hubwright solve`
 
-use hubwright_analysis::{Product, Status};
+use hubwright_analysis::Status;
 use hubwright_metamodel::{Diagnostic, Result, Severity};
 use hubwright_project::Options;
 
@@ -49,9 +49,11 @@ impl Solve {
             if exports.is_empty() || context.wants_json() {
                 Listing::of_all(product, Digits::Six, context).print(context);
             }
-            context.say(|| tally(product));
+            let statuses: Vec<_> = product.leaves().map(|leaf| leaf.status()).collect();
+            context.say(|| tally(&statuses));
 
-            let open = product.roots().filter_map(|root| {
+            let has_open = statuses.contains(&Status::Underdetermined);
+            let open = product.roots().take_while(|_| has_open).filter_map(|root| {
                 root.leaves().find(|leaf| leaf.status() == Status::Underdetermined)
             });
             for leaf in open.map(|leaf| leaf.id()).take(MOST_EXPLAINED).collect::<Vec<_>>() {
@@ -67,8 +69,7 @@ impl Solve {
     }
 }
 
-fn tally(product: &Product) -> String {
-    let statuses: Vec<_> = product.leaves().map(|leaf| leaf.status()).collect();
+fn tally(statuses: &[Status]) -> String {
     let with = |status| statuses.iter().filter(|&&found| found == status).count();
     let mut text = format!(
         "Solved {} from {} given",

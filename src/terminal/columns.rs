@@ -28,7 +28,7 @@ impl Columns {
         for (cell, width) in row.iter().zip(&mut self.widths) {
             let start = self.cells.len();
             _ = write!(self.cells, "{cell}");
-            *width = self.cells[start..].chars().count().min(WIDEST).max(*width);
+            *width = length(&self.cells[start..]).min(WIDEST).max(*width);
             self.cell_ends.push(self.cells.len());
         }
         self.row_ends.push(self.cell_ends.len());
@@ -45,7 +45,7 @@ impl Columns {
             for (&end, width) in ends.filter(|(_, width)| **width > 0) {
                 let cell = &self.cells[std::mem::replace(&mut start, end)..end];
                 text += cell;
-                text += &spaces[..width.saturating_sub(cell.chars().count()) + 2];
+                text += &spaces[..width.saturating_sub(length(cell)) + 2];
             }
             text.truncate(margin + text[margin..].trim_end().len());
             text.push('\n');
@@ -53,4 +53,8 @@ impl Columns {
         }
         text
     }
+}
+
+fn length(cell: &str) -> usize {
+    if cell.is_ascii() { cell.len() } else { cell.chars().count() }
 }

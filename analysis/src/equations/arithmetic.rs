@@ -128,9 +128,12 @@ impl<'p> Lowering<'p> {
         right: Operand<'p>,
         combine: fn(&mut Self, Number, Number) -> Lowered<Number>,
     ) -> Lowered<Operand<'p>> {
-        self.broadcast(left, right, &|this, a, b| {
-            combine(this, a.into_number()?, b.into_number()?).map(Operand::Number)
-        })
+        match (left, right) {
+            (Operand::Number(a), Operand::Number(b)) => combine(self, a, b).map(Operand::Number),
+            (left, right) => self.broadcast(left, right, &|this, a, b| {
+                combine(this, a.into_number()?, b.into_number()?).map(Operand::Number)
+            }),
+        }
     }
 
     /// Combines single values: item with item, and a single value with every item.

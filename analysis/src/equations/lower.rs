@@ -95,8 +95,10 @@ impl<'p> Lowering<'p> {
         }
     }
 
+    #[inline]
     pub(super) fn read(&mut self, operand: Operand<'p>) -> Lowered<Operand<'p>> {
         Ok(match operand {
+            Operand::Number(_) => operand,
             Operand::Node(node) if node.kind() == Kind::Leaf => self.leaf(node)?,
             Operand::Each(_) => Operand::Each(self.read_items(operand)?),
             _ if operand.length().is_some() => Operand::List(self.read_items(operand)?),
@@ -176,6 +178,7 @@ impl<'p> Lowering<'p> {
     }
 
     /// Gives an error the place of `range`, unless it has a more exact one.
+    #[inline]
     pub(super) fn located<T>(&self, result: Lowered<T>, range: &Range<usize>) -> Lowered<T> {
         result.map_err(|mut stop| {
             let place: &mut Option<Place> = &mut stop.diagnostic.place;

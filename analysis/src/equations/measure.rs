@@ -38,6 +38,7 @@ impl Measure {
         Self { dimension, unit: None, is_bare: true, is_ratio, temperatures: None }
     }
 
+    #[inline]
     pub(super) fn of(unit: Option<&Unit>) -> Self {
         unit.map_or(Self::BARE, |unit| Self {
             dimension: Some(unit.dimension()),

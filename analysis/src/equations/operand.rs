@@ -81,6 +81,7 @@ impl<'p> Operand<'p> {
         node.target().map_or(Self::Nothing, Self::Node)
     }
 
+    #[inline]
     pub(super) fn into_number(self) -> Lowered<Number> {
         if let Self::Number(number) = self {
             Ok(number)
@@ -98,6 +99,7 @@ impl<'p> Operand<'p> {
     }
 
     /// How many items it has, if it is a list.
+    #[inline]
     pub(super) fn length(&self) -> Option<usize> {
         match self {
             Self::List(items) | Self::Each(items) => Some(items.len()),

@@ -24,10 +24,11 @@ pub(super) fn expand<'h>(
 ) -> Result<Product> {
     let mut expansion = Expansion { survey, ..Expansion::new(hub, Repeats::at_first(hub)) };
     expansion.product.switches = survey.map(|_| Box::default());
-    let (parts, contexts) = expansion.objects()?;
+    let (mut parts, contexts) = expansion.objects()?;
     let mut namesakes = FxHashMap::<&str, usize>::default();
+    parts.retain(|part| !part.name().is_empty());
     parts.iter().for_each(|part| *namesakes.entry(part.name()).or_default() += 1);
-    for part in parts.into_iter().filter(|part| !part.name().is_empty()) {
+    for part in parts {
         expansion.name_part(part, namesakes[part.name()]);
     }
     contexts.into_iter().for_each(|id| expansion.presume_references(id));
@@ -122,20 +123,28 @@ impl<'h> Expansion<'h> {
         self.fill(id, Body::Object(layout), spec);
         let children = self.add_children(id, fields.clone())?;
 
-        let mut layers = vec![Vec::new(); fields.len()];
+        let mut stated = Vec::new();
         for (instance, scope) in instances {
             let scope = if instance.name().is_empty() { *scope } else { id };
             for slot in instance.slots() {
                 let name = slot.property().map_or("", |property| property.path_name());
                 match self.product.layouts[layout as usize].positions.get(name) {
-                    Some(&position) => layers[position as usize].extend(Layer::of(*slot, scope)),
+                    Some(&position) => {
+                        stated.extend(Layer::of(*slot, scope).map(|it| (position, it)))
+                    }
                     // A default of a sibling class may say more than this object can hold.
                     None if Some(instance.id()) != spec || self.is_alternative(id) => {}
                     None => self.errors.push(class.no_such_property(name).at(slot.place())),
                 }
             }
         }
-        for ((child, field), mut layers) in children.zip(fields).zip(layers) {
+        stated.sort_by_key(|(position, _)| *position);
+        let (mut stated, mut layers) = (stated.into_iter().peekable(), Vec::new());
+        for ((child, field), position) in children.zip(fields).zip(0..) {
+            layers.clear();
+            layers.extend(
+                std::iter::from_fn(|| stated.next_if(|it| it.0 == position)).map(|it| it.1),
+            );
             let defaults = self.defaults[field as usize].iter().cloned();
             layers.extend(defaults.map(|default| Layer { scope: id, ..default }));
             self.value(NodeId(child), 0, &layers, depth + 1)?;
@@ -308,6 +317,9 @@ impl<'h> Expansion<'h> {
 
     fn add_roots(&mut self, roots: &[(Instance<'h>, Class<'h>)]) {
         let mut namesakes = FxHashMap::<&str, usize>::default();
+        namesakes.reserve(roots.len());
+        self.product.named.reserve(roots.len());
+        self.product.objects.reserve(roots.len());
         roots.iter().for_each(|(instance, _)| *namesakes.entry(instance.name()).or_default() += 1);
         let mut counts = FxHashMap::<&str, usize>::default();
         for &(instance, class) in roots {

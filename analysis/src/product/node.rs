@@ -56,6 +56,7 @@ impl<'p> Node<'p> {
     }
 
     /// What kind of node it is.
+    #[inline]
     pub fn kind(self) -> Kind {
         match self.record().body {
             Body::Object(_) => Kind::Object,
@@ -66,6 +67,7 @@ impl<'p> Node<'p> {
     }
 
     /// The object or list that holds it.
+    #[inline]
     pub fn parent(self) -> Option<Self> {
         self.record().parent.map(|id| self.product.node(id))
     }
@@ -81,6 +83,7 @@ impl<'p> Node<'p> {
     }
 
     /// An object's members in the order of its class's properties, or a list's items.
+    #[inline]
     pub fn children(self) -> impl ExactSizeIterator<Item = Self> + DoubleEndedIterator {
         self.record().children.clone().map(move |index| self.product.node(NodeId(index)))
     }
@@ -99,6 +102,7 @@ impl<'p> Node<'p> {
     }
 
     /// What a reference refers to, if anything. Any other node stands for itself.
+    #[inline]
     pub fn target(self) -> Option<Self> {
         match self.record().body {
             Body::Reference(target) => target.map(|id| self.product.node(id)),
@@ -115,6 +119,7 @@ impl<'p> Node<'p> {
     }
 
     /// An item of this list.
+    #[inline]
     pub fn item(self, index: usize) -> Option<Self> {
         let children = self.record().children.clone();
         (self.kind() == Kind::List && index < children.len())
@@ -169,6 +174,7 @@ impl<'p> Node<'p> {
     }
 
     /// The type of a leaf, or of the leaves of a list.
+    #[inline]
     pub fn scalar(self) -> Option<&'p Scalar> {
         match &self.field()?.holds {
             Holds::Values(scalar) if self.kind() != Kind::Object => Some(scalar),
@@ -187,6 +193,7 @@ impl<'p> Node<'p> {
     }
 
     /// A leaf's status. Anything else counts as given.
+    #[inline]
     pub fn status(self) -> Status {
         if let Body::Leaf(_, status) = self.record().body { status } else { Status::Input }
     }
@@ -272,15 +279,18 @@ impl<'p> Node<'p> {
         }
     }
 
+    #[inline]
     fn next_sibling(self) -> Option<Self> {
         let next = self.id.0 + 1;
         self.parent()?.record().children.contains(&next).then(|| self.product.node(NodeId(next)))
     }
 
+    #[inline]
     fn field(self) -> Option<&'p Field> {
         self.record().parent.map(|_| &self.product.fields[self.record().field as usize])
     }
 
+    #[inline]
     fn record(self) -> &'p Record {
         if let Some(switches) = &self.product.switches {
             switches.note(self.id);

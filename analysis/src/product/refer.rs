@@ -1,7 +1,7 @@
 //! Finds what each reference refers to, once every object exists.
 
 use hubwright_metamodel::uml::Class;
-use hubwright_metamodel::{Diagnostic, Failure, Path, Result, Value};
+use hubwright_metamodel::{Diagnostic, ElementId, Failure, Path, Result, Value};
 use rustc_hash::FxHashSet;
 
 use super::expand::Expansion;
@@ -80,9 +80,9 @@ impl<'h> Expansion<'h> {
         loop {
             let waiting = std::mem::take(&mut self.references);
             let count = waiting.len();
-            let mut failures = Vec::new();
+            let (mut failures, mut fitting) = (Vec::new(), FxHashSet::default());
             for (id, class, layer) in waiting {
-                match self.referent(id, class, &layer, open) {
+                match self.referent(id, class, &layer, open, &mut fitting) {
                     Ok(target) => {
                         self.fill(id, Body::Reference(target), Some(layer.element.id()));
                         open.remove(&id);
@@ -99,12 +99,14 @@ impl<'h> Expansion<'h> {
         }
     }
 
+    /// `fitting` holds the pairs of classes of which the first is known to conform to the second.
     fn referent(
         &self,
         id: NodeId,
         class: Class<'h>,
         layer: &Layer<'h>,
         open: &FxHashSet<NodeId>,
+        fitting: &mut FxHashSet<[ElementId; 2]>,
     ) -> Result<Option<NodeId>> {
         let mismatch = || Failure::from(not_an_instance(class, &layer.describe()));
         let target = match &layer.says {
@@ -126,7 +128,11 @@ impl<'h> Expansion<'h> {
             _ => return Err(mismatch()),
         };
         match target.class() {
-            Some(found) if found.conforms_to(class) => Ok(Some(target.id())),
+            Some(found) if fitting.contains(&[found.id(), class.id()]) => Ok(Some(target.id())),
+            Some(found) if found.conforms_to(class) => {
+                fitting.insert([found.id(), class.id()]);
+                Ok(Some(target.id()))
+            }
             Some(found) => {
                 Err(not_an_instance(class, &format!("one of `{}`", found.name())).into())
             }

@@ -67,12 +67,14 @@ impl System {
 
 impl Tape {
     /// The result of a term, if it is a call and has one.
+    #[inline]
     pub(super) fn call(&self, system: &System, id: EquationId, term: Term) -> Option<Called> {
         let Term::Call(callee, list) = term else { return None };
         system.evaluate_call(callee, &self.values_at(&arguments(system.terms(id), list)))
     }
 
     /// Whether an unknown of the last [`Self::uses`] is an argument of a call.
+    #[inline]
     pub(super) fn waits_for_call(&self, terms: &[Term]) -> bool {
         self.open_terms(terms).any(|term| matches!(term, Term::Call(..)))
     }

@@ -247,6 +247,7 @@ impl Tape {
 }
 
 /// The value of a term other than a variable.
+#[inline]
 pub(super) fn apply(term: Term, at: impl Fn(u32) -> f64) -> f64 {
     match term {
         Term::Constant(value) => value,

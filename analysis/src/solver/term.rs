@@ -162,11 +162,12 @@ impl Unary {
 }
 
 impl Binary {
+    #[inline]
     pub(crate) fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             _ if a.is_nan() || b.is_nan() => f64::NAN,
-            Self::Add => unless_noise(a + b, noisy_part(a, b)),
-            Self::Subtract => unless_noise(a - b, noisy_part(a, b)),
+            Self::Add => sum(a, b),
+            Self::Subtract => sum(a, -b),
             Self::Multiply => a * b,
             Self::Divide if b == 0.0 => f64::NAN,
             Self::Divide => a / b,
@@ -214,6 +215,12 @@ fn alike(a: f64, b: f64) -> bool {
 fn noisy_part(a: f64, b: f64) -> f64 {
     let is_whole = |x: f64| x as i64 as f64 == x && x.abs() < 9e15;
     if is_whole(a) && is_whole(b) { 0.0 } else { a.abs().min(b.abs()) }
+}
+
+fn sum(a: f64, b: f64) -> f64 {
+    // Whether the operands are whole matters only where they cancel.
+    let cancels = (a + b).abs() < ROUNDING * a.abs();
+    if cancels { unless_noise(a + b, noisy_part(a, b)) } else { a + b }
 }
 
 /// Makes `0.1 + 0.2 - 0.3` and `cos(90 [deg])` exactly zero.
