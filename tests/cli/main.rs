@@ -6,6 +6,7 @@ mod simulate;
 mod solids;
 mod support;
 
+mod aircraft;
 mod apm;
 mod cad;
 mod cells;
@@ -34,6 +35,7 @@ mod ratings;
 mod render;
 mod repeatable;
 mod report;
+mod satellite;
 mod saved;
 mod sheets;
 mod simulink;
