@@ -15,11 +15,11 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from growing import exports, formats, processes, structure, values, views
+from growing import exports, formats, processes, solving, structure, values, views
 from growing.case import Case
 from harness import ROOT, Bench
 
-SUBJECTS = [values, structure, processes, views, formats, exports]
+SUBJECTS = [values, solving, structure, processes, views, formats, exports]
 WITHOUT_INPUT = {"new", "help"}
 # Sorting, and a model that outgrows the processor's caches, cost a little more than ten times.
 MOST_FACTOR = 20

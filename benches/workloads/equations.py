@@ -68,7 +68,7 @@ def rows(bench: Bench) -> Iterator[Row]:
 
 
 def chain(bench: Bench) -> Row:
-    model = bench.input("heating.hub", lambda path: write_main(path, SECTIONS))
+    model = bench.input("heating.hub", lambda path: path.write_text(heating_main(SECTIONS)))
     table = bench.input(
         "heating.json", lambda path: path.write_text(json.dumps(sections(SECTIONS)))
     )
@@ -99,7 +99,7 @@ def million(bench: Bench) -> Row:
 
 
 def block(bench: Bench) -> Row:
-    model = bench.input("radiator.hub", lambda path: write_panel(path, SIDE))
+    model = bench.input("radiator.hub", lambda path: path.write_text(panel(SIDE)))
     ours = bench.hubwright("solve", model, "--json")
     found = json.loads(ours.output)["values"]
 
@@ -144,12 +144,12 @@ def sections(count: int) -> list[tuple[float, float]]:
     return [(round(draw(6, 18), 1), round(draw(0.3, 0.9), 2)) for _ in range(count)]
 
 
-def write_main(path: Path, count: int) -> None:
+def heating_main(count: int) -> str:
     instances = (
         f"instance s{n + 1} : Section {{ upstream = s{n}; length = {length}; leak = {leak} }}\n"
         for n, (length, leak) in enumerate(sections(count))
     )
-    path.write_text(MAIN + "".join(instances))
+    return MAIN + "".join(instances)
 
 
 def lines(count: int) -> list[tuple[float, list[tuple[int, float]]]]:
@@ -203,12 +203,12 @@ def cells(side: int) -> Iterator[tuple[str, list[str], float]]:
             yield name(row, column), [name(*at) for at in around], round(draw(0, 0.8), 3)
 
 
-def write_panel(path: Path, side: int) -> None:
+def panel(side: int) -> str:
     instances = (
         f"instance {name} : Cell {{ north = {n}; east = {e}; south = {s}; west = {w}; heat = {heat} }}\n"
         for name, (n, e, s, w), heat in cells(side)
     )
-    path.write_text(PANEL + "".join(instances))
+    return PANEL + "".join(instances)
 
 
 def values(listing: str) -> dict[str, float]:

@@ -88,3 +88,19 @@ pub(crate) fn diagnostic(diagnostic: &Diagnostic) -> Json {
         "hints": diagnostic.hints,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_object_is_written_as_a_tree_would_be() {
+        let tree = json!({ "a \"µ\"\n": { "list": [1, [], "x\ny"] }, "b": null, "c": {} });
+        let mut object = Object::default();
+        for (key, value) in tree.as_object().unwrap() {
+            object.add(key, &format!("{value:#}"));
+        }
+        assert_eq!(object.finish(), format!("{tree:#}"));
+        assert_eq!(Object::default().finish(), "{}");
+    }
+}

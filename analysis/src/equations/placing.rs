@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use hubwright_metamodel::Limit;
 use hubwright_profiles::mates::{Geometry, Relation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -112,6 +113,14 @@ impl<'p> Builder<'p> {
         let Some(unknowns) = unknowns else { return Ok(()) };
         if parts.is_empty() {
             results.push((site, terms.variable(unknowns.auxiliary()), 0, None));
+        }
+        // Each coordinate's equation holds all the arguments, at two terms each.
+        if unknowns.system.size() + 2 * arguments.reals.len() * results.len() > Limit::Terms.get() {
+            let message =
+                format!("the mates tie {} parts into one loop, too many to hold", parts.len());
+            return Err(Stop::invalid(message)
+                .hint("group the parts into subassemblies, or leave out mates that repeat others")
+                .hint(Limit::Terms.remedy()));
         }
         let variables =
             arguments.reals.iter().filter_map(|&real| terms.as_variable(real)).collect();

@@ -144,3 +144,14 @@ fn an_inverse_is_bounded_and_cannot_be_given() {
         assert!(error.contains(expected), "{error}");
     }
 }
+
+#[test]
+fn leaves_are_visited_with_their_paths() {
+    let product = product("class Odd { `a b` : Hole[1]; n : Real }\ninstance `o p` : Odd").unwrap();
+    let mut visited = Vec::new();
+    product.for_each_leaf(|path, leaf| {
+        assert_eq!(find(&product, path).unwrap().id(), leaf.id());
+        visited.push(path.to_owned());
+    });
+    assert_eq!(visited[2..], [r#""o p"."a b"[0].centre[1]"#, r#""o p".n"#, "steel.density"]);
+}
