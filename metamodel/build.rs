@@ -127,6 +127,12 @@ fn write_enum<'a>(
         "pub const ALL: &[Self] = &[{}];",
         variants(&|variant| format!("Self::{variant},"))
     )?;
+    writeln!(code, "/// The one with this UML name.")?;
+    writeln!(code, "pub fn named(name: &str) -> Option<Self> {{ Some(match name {{")?;
+    for member in &members {
+        writeln!(code, "{member:?} => Self::{},", capitalized(member))?;
+    }
+    writeln!(code, "_ => return None }}) }}")?;
     writeln!(code, "const NAMES: &[&str] = &{members:?};\n}}")
 }
 

@@ -8,12 +8,6 @@ use std::sync::Arc;
 use crate::path::{continues_name, starts_name, unquote};
 use crate::{Diagnostic, Failure, Place, Result, Source, number};
 
-/// Longer symbols come first.
-const SYMBOLS: [&str; 27] = [
-    "==", "!=", "<=", ">=", "..", "::", ":=", "<", ">", "=", "+", "-", "*", "/", "^", "(", ")",
-    "[", "]", "{", "}", ",", ";", ":", ".", "@", "?",
-];
-
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Token<'s> {
     /// A name or a keyword.
@@ -70,7 +64,8 @@ impl<'s> Cursor<'s> {
     pub(crate) fn resume_at(&mut self, offset: usize) {
         let start = offset + blank_length(&self.text[offset..]);
         let (token, length) = scan(&self.text[start..]);
-        self.on_new_line = self.text[offset..start].contains(['\n', '\r']);
+        self.on_new_line =
+            self.text.as_bytes()[offset..start].iter().any(|byte| matches!(byte, b'\n' | b'\r'));
         (self.token, self.range, self.previous_end) = (token, start..start + length, offset);
     }
 
@@ -92,14 +87,17 @@ impl<'s> Cursor<'s> {
     }
 
     /// Whether the token is this symbol or keyword.
+    #[inline]
     pub(crate) fn is(&self, wanted: &str) -> bool {
-        matches!(self.token, Token::Symbol(text) | Token::Word(text) if text == wanted)
+        let (Token::Symbol(text) | Token::Word(text)) = self.token else { return false };
+        text.len() == wanted.len() && text.bytes().zip(wanted.bytes()).all(|(a, b)| a == b)
     }
 
     pub(crate) fn is_name(&self) -> bool {
         matches!(self.token, Token::Word(_) | Token::Quoted(_))
     }
 
+    #[inline]
     pub(crate) fn eat(&mut self, wanted: &str) -> bool {
         let found = self.is(wanted);
         if found {
@@ -166,7 +164,11 @@ impl<'s> Cursor<'s> {
 
 /// How much white space and how many comments `text` starts with, in bytes.
 fn blank_length(text: &str) -> usize {
-    let mut rest = text.trim_start();
+    let mut rest = text.trim_ascii_start();
+    if rest.as_bytes().first().is_some_and(|&byte| byte.is_ascii_graphic() && byte != b'/') {
+        return text.len() - rest.len();
+    }
+    rest = rest.trim_start();
     loop {
         let comment = if rest.starts_with("//") {
             rest.find(['\n', '\r']).unwrap_or(rest.len())
@@ -184,7 +186,7 @@ fn scan(text: &str) -> (Token<'_>, usize) {
     let line = || text.find(['\n', '\r']).unwrap_or(text.len());
     match first {
         _ if starts_name(first) => {
-            let length = text.find(|letter| !continues_name(letter)).unwrap_or(text.len());
+            let length = name_length(text);
             (Token::Word(&text[..length]), length)
         }
         '"' | '`' => match unquote(text) {
@@ -205,11 +207,27 @@ fn scan(text: &str) -> (Token<'_>, usize) {
         _ if text.strip_prefix('.').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit()) => {
             scan_number(text)
         }
-        _ => match SYMBOLS.iter().find(|symbol| text.starts_with(**symbol)) {
+        _ => match symbol(text) {
             Some(symbol) => (Token::Symbol(symbol), symbol.len()),
             None => (Token::Invalid("this character has no meaning here"), first.len_utf8()),
         },
     }
+}
+
+fn name_length(text: &str) -> usize {
+    let plain =
+        text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
+    text.len() - text[plain..].trim_start_matches(continues_name).len()
+}
+
+/// The longest symbol that `text` starts with.
+fn symbol(text: &str) -> Option<&'static str> {
+    const PAIRS: [&str; 7] = ["==", "!=", "<=", ">=", "..", "::", ":="];
+    const SINGLES: &str = "=.()*+-,{}:[]/^<>;@?";
+    let bytes = text.as_bytes();
+    let pair = PAIRS.into_iter().find(|pair| bytes.starts_with(pair.as_bytes()));
+    let single = || SINGLES.bytes().position(|byte| Some(&byte) == bytes.first());
+    pair.or_else(|| single().map(|at| &SINGLES[at..=at]))
 }
 
 fn scan_label(text: &str) -> (Token<'_>, usize) {

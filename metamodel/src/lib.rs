@@ -3,6 +3,7 @@
 //!
 //! This crate knows no profile, no solver, no other file format and no file system.
 
+mod bytes;
 mod diagnostic;
 pub mod edit;
 pub mod expr;
@@ -19,6 +20,7 @@ mod unit;
 mod value;
 pub mod xmi;
 
+pub use bytes::Bytes;
 pub use diagnostic::{Diagnostic, Failure, Place, Report, Result, Severity};
 pub use limit::Limit;
 pub use path::{Path, Step};

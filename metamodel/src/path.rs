@@ -87,7 +87,11 @@ pub fn quote(text: &str, mark: char) -> String {
 pub fn unquote(text: &str) -> Option<(String, &str)> {
     let mut letters = text.chars();
     let mark = letters.next()?;
-    let mut content = String::new();
+    let is_plain = |&byte: &u8| !matches!(byte, b'\\' | b'\n' | b'\r') && char::from(byte) != mark;
+    let plain = letters.as_str().bytes().take_while(is_plain).count();
+    let (start, rest) = letters.as_str().split_at(if mark.is_ascii() { plain } else { 0 });
+    let mut content = String::from(start);
+    letters = rest.chars();
     loop {
         content.push(match letters.next()? {
             letter if letter == mark => return Some((content, letters.as_str())),

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Diagnostic, Place, Report, Result};
+use crate::{Bytes, Diagnostic, Place, Report, Result};
 
 /// A file's name, as the user would write it, and its content.
 #[derive(Clone, PartialEq, Eq)]
@@ -14,7 +14,7 @@ pub struct File {
     /// The name used in messages and to tell the format.
     pub name: Arc<str>,
     /// The content.
-    pub bytes: Arc<[u8]>,
+    pub bytes: Bytes,
 }
 
 impl File {
@@ -32,7 +32,7 @@ impl File {
 /// The decoded text of a file. It remembers its encoding, so an edit leaves other bytes alone.
 pub struct Source {
     name: Arc<str>,
-    text: String,
+    text: Arc<String>,
     encoding: &'static Encoding,
     has_byte_order_mark: bool,
     line_starts: OnceLock<Vec<usize>>,
@@ -50,7 +50,7 @@ pub struct TextEdit {
 impl Source {
     /// Text that is already decoded. It is saved as UTF-8.
     pub fn new(name: impl Into<Arc<str>>, text: impl Into<String>) -> Arc<Self> {
-        Self::with_encoding(name.into(), text.into(), UTF_8, false)
+        Self::with_encoding(name.into(), Arc::new(text.into()), UTF_8, false)
     }
 
     /// Decodes a file that does not declare its encoding: by its byte-order mark, else as UTF-16
@@ -60,7 +60,7 @@ impl Source {
         let evident = marked.or_else(|| match *file.bytes {
             [1..=127, 0, _, 0, ..] => Some(UTF_16LE),
             [0, 1..=127, 0, _, ..] => Some(UTF_16BE),
-            _ => is_meant_as_utf8(&file.bytes).then_some(UTF_8),
+            _ => (file.bytes.text().is_some() || is_meant_as_utf8(&file.bytes)).then_some(UTF_8),
         });
         let source = Self::decode_as(file, evident.unwrap_or(WINDOWS_1252))?;
         if evident.is_none() {
@@ -77,8 +77,15 @@ impl Source {
     /// Decodes a file in the encoding it declares. A byte-order mark overrules the declaration.
     pub fn decode_as(file: &File, declared: &'static Encoding) -> Result<Arc<Self>> {
         let (encoding, mark) = Encoding::for_bom(&file.bytes).unwrap_or((declared, 0));
+        let is_decoded = |text: &&Arc<String>| {
+            mark == 0 && (encoding == UTF_8 || encoding.is_ascii_compatible() && text.is_ascii())
+        };
+        if let Some(text) = file.bytes.text().filter(is_decoded) {
+            return Ok(Self::with_encoding(file.name.clone(), text.clone(), encoding, false));
+        }
         let (text, malformed) = encoding.decode_without_bom_handling(&file.bytes[mark..]);
-        let source = Self::with_encoding(file.name.clone(), text.into_owned(), encoding, mark > 0);
+        let source =
+            Self::with_encoding(file.name.clone(), text.into_owned().into(), encoding, mark > 0);
         if malformed {
             let at = source.text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
             return Err(Diagnostic::error(format!("the text is not valid {}", encoding.name()))
@@ -91,7 +98,7 @@ impl Source {
 
     fn with_encoding(
         name: Arc<str>,
-        text: String,
+        text: Arc<String>,
         encoding: &'static Encoding,
         has_byte_order_mark: bool,
     ) -> Arc<Self> {
@@ -104,6 +111,7 @@ impl Source {
     }
 
     /// The text, without a byte-order mark and with its line ends as they were.
+    #[inline]
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -140,6 +148,7 @@ impl Source {
     pub fn edited(self: &Arc<Self>, mut edits: Vec<TextEdit>) -> Result<Vec<u8>> {
         edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
         let mut text = String::from(if self.has_byte_order_mark { "\u{feff}" } else { "" });
+        text.reserve(self.text.len() + edits.iter().map(|edit| edit.text.len()).sum::<usize>());
         let mut copied = 0;
         for edit in edits {
             let refusal =
@@ -158,7 +167,9 @@ impl Source {
             copied = edit.range.end;
         }
         text.push_str(&self.text[copied..]);
-        Ok(if self.encoding == UTF_16LE {
+        Ok(if self.encoding == UTF_8 {
+            text.into_bytes()
+        } else if self.encoding == UTF_16LE {
             text.encode_utf16().flat_map(u16::to_le_bytes).collect()
         } else if self.encoding == UTF_16BE {
             text.encode_utf16().flat_map(u16::to_be_bytes).collect()
@@ -209,6 +220,16 @@ mod tests {
         assert_eq!(replace_last(b"\xff\xfea\0=\x001\0", "2").unwrap(), b"\xff\xfea\0=\x002\0");
         assert_eq!(replace_last(b"\0a\0=\x001", "2").unwrap(), b"\0a\0=\x002");
         assert_eq!(replace_last(b"\xb5=1", "°").unwrap(), b"\xb5=\xb0");
+    }
+
+    #[test]
+    fn text_that_needs_no_decoding_is_not_copied() {
+        let (ascii, accented) = (File::new("a", "x = 1"), File::new("a", "µ = 1"));
+        let is_shared = |file: &File, encoding| {
+            Source::decode_as(file, encoding).unwrap().text().as_ptr() == file.bytes.as_ptr()
+        };
+        assert!(is_shared(&accented, UTF_8) && is_shared(&ascii, WINDOWS_1252));
+        assert_eq!(Source::decode_as(&accented, WINDOWS_1252).unwrap().text(), "Âµ = 1");
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use hubwright_analysis::Product;
-use hubwright_metamodel::{Diagnostic, File, Place, Report, Result, Severity, progress};
+use hubwright_metamodel::{Bytes, Diagnostic, File, Place, Report, Result, Severity, progress};
 use hubwright_transformers::diagram::{self, Choice};
 use hubwright_transformers::{Output, Role, SourceSet, Transformer, registry};
 use serde::{Deserialize, Serialize};
@@ -371,7 +371,7 @@ impl Workspace {
         &mut self,
         export: &Export,
         file: String,
-        bytes: Arc<[u8]>,
+        bytes: Bytes,
         by: String,
         title: &'static str,
     ) -> Result<()> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hubwright_analysis::Product;
 use hubwright_analysis::geometry::{self, Mesh};
-use hubwright_metamodel::{Diagnostic, Place, Report, Result};
+use hubwright_metamodel::{Bytes, Diagnostic, Place, Report, Result};
 use hubwright_transformers::{Reader, beside, registry};
 use rustc_hash::FxHashMap;
 
@@ -12,7 +12,7 @@ use crate::Files;
 
 /// By the names of their files.
 #[derive(Default)]
-pub(crate) struct Meshes(FxHashMap<String, (Arc<[u8]>, Arc<Mesh>)>);
+pub(crate) struct Meshes(FxHashMap<String, (Bytes, Arc<Mesh>)>);
 
 impl Meshes {
     pub(crate) fn attach(

@@ -34,18 +34,18 @@ impl Transformer for Notation {
         let root = read_notation(file, reader)?;
         let root = reader.hub.element(root);
         let mut counts = BTreeMap::<_, usize>::new();
-        for element in root.descendants().filter(|element| element.own_place().is_some()) {
-            *counts.entry(element.metaclass().name().to_owned()).or_default() += 1;
+        for element in root.descendants().filter(|element| element.has_own_place()) {
+            *counts.entry(element.metaclass()).or_default() += 1;
         }
         let declared =
-            root.packaged().filter(|found| found.own_place().is_some() && !found.name().is_empty());
+            root.packaged().filter(|found| found.has_own_place() && !found.name().is_empty());
         let outline = declared.map(|element| {
             let indent = "  ".repeat(element.ancestors().count() - 2);
             format!("{indent}{} {}", element.metaclass(), element.name())
         });
         Ok(Summary {
             facts: vec![("model", root.name().into())],
-            counts: counts.into_iter().collect(),
+            counts: counts.into_iter().map(|(kind, count)| (kind.name().into(), count)).collect(),
             outline: outline.collect(),
         })
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hubwright_metamodel::expr::{Code, Expr};
 use hubwright_metamodel::uml::Scalar;
-use hubwright_metamodel::{ElementId, Place, Value};
+use hubwright_metamodel::{Bytes, ElementId, Place, Value};
 use rustc_hash::FxHashMap;
 
 /// A process and all that it may come to call.
@@ -129,7 +129,7 @@ pub struct Artifact {
     /// The class that it actually has.
     pub sort: Sort,
     /// For a file, its content and then that of the files that it refers to, each by name.
-    pub contents: Vec<(Arc<str>, Arc<[u8]>)>,
+    pub contents: Vec<(Arc<str>, Bytes)>,
 }
 
 /// One way to do a step.

@@ -216,7 +216,7 @@ fn unit(cursor: &mut Cursor, magnitude: f64) -> Result<Option<Unit>> {
             let parsed: Result<Unit> = inner[..length].parse();
             parsed.map(Some).map_err(|failure| failure.or_at(cursor.place(range)))
         }
-        Token::Word(word) if !is_keyword(cursor) && word.parse::<Unit>().is_ok() => {
+        Token::Word(word) if !is_keyword(cursor) && Unit::known(word).is_some() => {
             let error = cursor.error("a unit goes in square brackets");
             Err(error.hint(format!("write `{magnitude} [{word}]`")).into())
         }

@@ -166,7 +166,7 @@ pub(super) fn usual_role(owner: Metaclass, element: Metaclass) -> Option<Feature
 pub(super) fn is_type(segments: usize) -> impl Fn(Element) -> bool {
     move |found| {
         let is_unit =
-            || found.is_a(Metaclass::PrimitiveType) && found.name().parse::<Unit>().is_ok();
+            || found.is_a(Metaclass::PrimitiveType) && Unit::known(found.name()).is_some();
         let is_metaclass = || found.view().and_then(Class::as_metaclass).is_some();
         let is_classifier = found.is_a(Metaclass::Classifier) && !found.is_a(Metaclass::Behavior);
         found.is_a(Metaclass::Proxy)

@@ -1,5 +1,7 @@
 //! Writes changed values into the text they were read from. Comments and layout stay.
 
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -21,7 +23,9 @@ pub fn revise(source: &Arc<Source>, hub: &Hub, holders: &[ElementId]) -> Result<
     let document = Document::parse(source)?;
     let mut revision = Revision {
         source,
+        lowered: OnceCell::new(),
         declarations: FxHashMap::default(),
+        statements: FxHashMap::default(),
         edits: Vec::new(),
         lines: Vec::new(),
     };
@@ -57,12 +61,19 @@ pub fn revise(source: &Arc<Source>, hub: &Hub, holders: &[ElementId]) -> Result<
 
 struct Revision<'a> {
     source: &'a Arc<Source>,
+    /// The hub's copy of the source, once its text has been found to be the same.
+    lowered: OnceCell<Arc<Source>>,
+    /// For each class or instance that has been changed, by where it starts.
+    statements: FxHashMap<usize, Statements<'a>>,
     /// The statements, by where their heads stand.
     declarations: FxHashMap<Range<usize>, &'a Member>,
     edits: Vec<TextEdit>,
     /// New statements, each with the member whose block takes it.
     lines: Vec<(&'a Member, String)>,
 }
+
+/// The statements within a class or an instance, by their paths.
+type Statements<'a> = BTreeMap<Path, Vec<&'a Member>>;
 
 impl<'a> Revision<'a> {
     fn index(&mut self, member: &'a Member) {
@@ -106,17 +117,34 @@ impl<'a> Revision<'a> {
     }
 
     fn declaration(&self, element: Element) -> Option<&'a Member> {
-        match element.own_place()? {
-            Place::Text { source, range } if source == *self.source => {
-                self.declarations.get(&range).copied()
-            }
-            _ => None,
+        let Place::Text { source, range } = element.own_place()? else { return None };
+        if source != *self.lowered.get().unwrap_or(self.source) {
+            return None;
         }
+        self.lowered.get_or_init(|| source);
+        self.declarations.get(&range).copied()
+    }
+
+    /// The statements whose paths lead to `path` or on from it, each after those in its block.
+    fn statements_along(&mut self, anchor: &'a Member, path: &Path) -> Vec<(Path, &'a Member)> {
+        let all = self.statements.entry(anchor.range.start).or_insert_with(|| {
+            let mut all = Statements::new();
+            collect(anchor, &Path::default(), &mut all);
+            all
+        });
+        let steps = path.steps();
+        let start = |length: usize| steps[..length].iter().cloned().collect::<Path>();
+        let above = (0..steps.len()).filter_map(|length| all.get_key_value(&start(length)));
+        let below = all.range(path..).take_while(|(at, _)| at.steps().starts_with(steps));
+        let mut along: Vec<_> = (above.chain(below))
+            .flat_map(|(at, members)| members.iter().map(|&member| (at.clone(), member)))
+            .collect();
+        along.sort_by_key(|(_, member)| member.range.end);
+        along
     }
 
     fn change(&mut self, anchor: &'a Member, holder: Holder, path: &Path) -> Result<()> {
-        let mut statements = Vec::new();
-        collect(anchor, &Path::default(), &mut statements);
+        let statements = self.statements_along(anchor, path);
         if is_plain_part(holder) {
             return self.change_part(anchor, holder, path, &statements);
         }
@@ -296,7 +324,7 @@ impl<'a> Revision<'a> {
 }
 
 /// Every statement in a member's block and in the blocks within it, with its path.
-fn collect<'a>(member: &'a Member, prefix: &Path, statements: &mut Vec<(Path, &'a Member)>) {
+fn collect<'a>(member: &'a Member, prefix: &Path, statements: &mut Statements<'a>) {
     for inner in member.members() {
         let path = match &inner.kind {
             Kind::Property(_) => prefix.clone().with(&*inner.name),
@@ -304,7 +332,7 @@ fn collect<'a>(member: &'a Member, prefix: &Path, statements: &mut Vec<(Path, &'
             _ => continue,
         };
         collect(inner, &path, statements);
-        statements.push((path, inner));
+        statements.entry(path).or_default().push(inner);
     }
 }
 

@@ -165,7 +165,7 @@ impl Member {
         Self {
             documentation: None,
             stereotypes: Vec::new(),
-            name: "".into(),
+            name: Arc::default(),
             head: range.clone(),
             range,
             role: None,

@@ -1,9 +1,10 @@
 //! Reflective reading of one element.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::iter::successors;
 
-use super::{Datum, ElementId, Hub, Record};
+use super::{Datum, ElementId, Hub, Origin, Record};
 use crate::{Feature, Metaclass, Place};
 
 /// An element of a hub. It is a handle: pass it by value.
@@ -14,6 +15,7 @@ pub struct Element<'h> {
 }
 
 impl<'h> Element<'h> {
+    #[inline]
     pub(super) fn new(hub: &'h Hub, id: ElementId) -> Self {
         Self { hub, id }
     }
@@ -29,11 +31,13 @@ impl<'h> Element<'h> {
     }
 
     /// Its exact metaclass.
+    #[inline]
     pub fn metaclass(self) -> Metaclass {
         self.record().metaclass
     }
 
     /// Whether it is of this metaclass or a subtype.
+    #[inline]
     pub fn is_a(self, metaclass: Metaclass) -> bool {
         self.metaclass().is_a(metaclass)
     }
@@ -53,12 +57,19 @@ impl<'h> Element<'h> {
         self.hub.origins.place(self.record().origin)
     }
 
+    /// Whether it was written somewhere, rather than made by a program.
+    pub fn has_own_place(self) -> bool {
+        self.record().origin != Origin::NONE
+    }
+
     /// The element that owns it.
+    #[inline]
     pub fn owner(self) -> Option<Self> {
         self.record().owner.map(|id| self.hub.element(id))
     }
 
     /// The feature of its owner that holds it.
+    #[inline]
     pub fn role(self) -> Option<Feature> {
         self.record().role
     }
@@ -74,13 +85,31 @@ impl<'h> Element<'h> {
     }
 
     /// All that it owns directly, in the order they were added.
+    #[inline]
     pub fn children(self) -> impl Iterator<Item = Self> {
         successors(self.first_child(), |child| child.next_sibling())
     }
 
     /// What it owns through one feature.
+    #[inline]
     pub fn owned(self, role: Feature) -> impl Iterator<Item = Self> {
-        self.children().filter(move |child| child.role() == Some(role))
+        self.among(self.hub.listed(self.id, role), role)
+    }
+
+    /// Some of the properties or slots that it owns, among which are all that go by this name.
+    pub(crate) fn owned_by_name(
+        self,
+        role: Feature,
+        name: &str,
+    ) -> impl Iterator<Item = Self> + use<'h> {
+        self.among(self.hub.listed_by_name(self.id, role, name), role)
+    }
+
+    /// The value specifications that it owns through one feature. A long list is not copied.
+    pub(crate) fn owned_values(self, role: Feature) -> Cow<'h, [ElementId]> {
+        let walked = || self.owned(role).filter(|it| it.is_a(Metaclass::ValueSpecification));
+        let listed = self.hub.listed_values(self.id, role);
+        listed.map_or_else(|| walked().map(Self::id).collect(), Cow::Borrowed)
     }
 
     /// The first element that it owns through a feature.
@@ -103,12 +132,13 @@ impl<'h> Element<'h> {
 
     /// Every attribute value and reference, in the order they were set.
     pub fn settings(self) -> impl Iterator<Item = (Feature, Datum<'h>)> {
-        self.hub.settings_of(self.id)
+        self.hub.settings_of(self.id, |_| true)
     }
 
     /// The values that one feature is set to. Defaults are not supplied.
+    #[inline]
     pub fn data(self, feature: Feature) -> impl Iterator<Item = Datum<'h>> {
-        self.settings().filter_map(move |(found, datum)| (found == feature).then_some(datum))
+        self.hub.settings_of(self.id, move |found| found == feature).map(|(_, datum)| datum)
     }
 
     /// The first value of a text or enumeration feature.
@@ -160,15 +190,35 @@ impl<'h> Element<'h> {
         users
     }
 
+    /// Its children in a role, out of those that are `listed`, or else out of all.
+    #[inline]
+    fn among(self, listed: Option<&'h [ElementId]>, role: Feature) -> impl Iterator<Item = Self> {
+        let first = self.record().first_child.filter(|_| listed.is_none());
+        let (mut listed, mut walked) = (listed.unwrap_or_default().iter(), first);
+        std::iter::from_fn(move || {
+            loop {
+                let id = listed.next().copied().or(walked)?;
+                let record = self.hub.record(id);
+                walked = walked.and(Some(record.next)).filter(|&next| Some(next) != first);
+                if record.role == Some(role) && record.owner == Some(self.id) {
+                    return Some(self.hub.element(id));
+                }
+            }
+        })
+    }
+
+    #[inline]
     fn first_child(self) -> Option<Self> {
         self.record().first_child.map(|id| self.hub.element(id))
     }
 
+    #[inline]
     fn next_sibling(self) -> Option<Self> {
         let next = self.record().next;
         (self.owner()?.record().first_child != Some(next)).then(|| self.hub.element(next))
     }
 
+    #[inline]
     fn record(self) -> &'h Record {
         self.hub.record(self.id)
     }

@@ -7,6 +7,7 @@ mod element;
 mod origin;
 mod setting;
 mod symbol;
+mod wide;
 
 use std::num::NonZeroU32;
 use std::sync::Arc;
@@ -30,6 +31,7 @@ pub struct Hub {
     settings: Vec<Setting>,
     uses: Vec<Use>,
     symbols: Symbols,
+    lists: wide::Lists,
     origins: Origins,
     models: Vec<ElementId>,
     libraries: Vec<ElementId>,
@@ -48,6 +50,8 @@ struct Record {
     metaclass: Metaclass,
     /// The feature of the owner that holds this element.
     role: Option<Feature>,
+    /// How many children it has been given, counted until it is wide.
+    width: u8,
     owner: Option<ElementId>,
     first_child: Option<ElementId>,
     /// Siblings form a ring.
@@ -67,6 +71,7 @@ impl Hub {
             settings: Vec::new(),
             uses: Vec::new(),
             symbols: Symbols::default(),
+            lists: wide::Lists::default(),
             origins: Origins::default(),
             models: Vec::new(),
             libraries: Vec::new(),
@@ -81,6 +86,7 @@ impl Hub {
     }
 
     /// The element with this id.
+    #[inline]
     pub fn element(&self, id: ElementId) -> Element<'_> {
         Element::new(self, id)
     }
@@ -178,6 +184,7 @@ impl Hub {
         self.records.push(Record {
             metaclass,
             role: None,
+            width: 0,
             owner: None,
             first_child: None,
             next: id,
@@ -196,6 +203,7 @@ impl Hub {
         let record = self.record_mut(id);
         (record.owner, record.role, record.next, record.previous) =
             (Some(owner), Some(role), first, last);
+        self.note_attached(id, owner);
     }
 
     fn detach(&mut self, id: ElementId) {
@@ -203,6 +211,7 @@ impl Hub {
         let Some(owner) = owner else {
             return self.models.retain(|&root| root != id);
         };
+        self.note_detaching(id);
         self.record_mut(previous).next = next;
         self.record_mut(next).previous = previous;
         if self.record(owner).first_child == Some(id) {
@@ -212,6 +221,7 @@ impl Hub {
         (record.owner, record.role, record.next, record.previous) = (None, None, id, id);
     }
 
+    #[inline]
     fn record(&self, id: ElementId) -> &Record {
         &self.records[id.index()]
     }
@@ -229,6 +239,7 @@ impl Default for Hub {
 
 impl ElementId {
     /// A small number that is unique in the hub, for indexing a side table.
+    #[inline]
     pub fn index(self) -> usize {
         self.0.get()
     }
@@ -240,6 +251,7 @@ impl Index {
         Self(index.expect("memory runs out long before four billion entries"))
     }
 
+    #[inline]
     fn get(self) -> usize {
         self.0.get() as usize - 1
     }

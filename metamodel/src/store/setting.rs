@@ -2,6 +2,7 @@
 
 use std::iter::successors;
 
+use super::symbol::Symbol;
 use super::{ElementId, Hub, Index};
 use crate::Feature;
 
@@ -26,8 +27,20 @@ enum Stored {
     Boolean(Feature, bool),
     Integer(Feature, [u8; 8]),
     Real(Feature, [u8; 8]),
-    Text(Feature, Index),
+    Text(Feature, Symbol),
     Reference(Feature, ElementId, Index),
+}
+
+impl Stored {
+    #[inline]
+    fn feature(self) -> Feature {
+        let (Self::Boolean(feature, _)
+        | Self::Integer(feature, _)
+        | Self::Real(feature, _)
+        | Self::Text(feature, _)
+        | Self::Reference(feature, ..)) = self;
+        feature
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -54,10 +67,17 @@ impl Hub {
 
     /// Adds a value after those that a feature has.
     pub fn push<'a>(&mut self, id: ElementId, feature: Feature, datum: impl Into<Datum<'a>>) {
-        let stored = match datum.into() {
+        self.push_datum(id, feature, datum.into());
+    }
+
+    fn push_datum(&mut self, id: ElementId, feature: Feature, datum: Datum) {
+        let stored = match datum {
             Datum::Boolean(truth) => Stored::Boolean(feature, truth),
             Datum::Integer(number) => Stored::Integer(feature, number.to_le_bytes()),
             Datum::Real(number) => Stored::Real(feature, number.to_le_bytes()),
+            Datum::Text(id) if feature == Feature::XmiId => {
+                Stored::Text(feature, self.symbols.add(id))
+            }
             Datum::Text(text) => Stored::Text(feature, self.symbols.intern(text)),
             Datum::Reference(target) => {
                 Stored::Reference(feature, target, self.add_use(id, feature, target))
@@ -66,11 +86,19 @@ impl Hub {
         let index = Index::new(self.settings.len());
         self.settings.push(Setting { stored, next: index });
         self.append_setting(id, index);
+        if is_naming(feature) {
+            self.note_renaming(id);
+        }
     }
 
     /// Removes all values of a feature that does not own elements.
     pub fn clear(&mut self, id: ElementId, feature: Feature) {
         self.retain_settings(id, |found, _| found != feature);
+    }
+
+    /// Removes all values of some features that do not own elements.
+    pub(crate) fn clear_all(&mut self, id: ElementId, features: &[Feature]) {
+        self.retain_settings(id, |found, _| !features.contains(&found));
     }
 
     /// Keeps the settings whose feature and target, if they have one, `keep` accepts.
@@ -80,29 +108,44 @@ impl Hub {
         keep: impl Fn(Feature, Option<ElementId>) -> bool,
     ) {
         let Some(last) = self.record_mut(id).last_setting.take() else { return };
-        let mut index = self.settings[last.get()].next;
+        let (mut index, mut is_renamed) = (self.settings[last.get()].next, false);
         loop {
             let Setting { stored, next } = self.settings[index.get()];
-            match stored {
-                Stored::Reference(feature, target, at) if !keep(feature, Some(target)) => {
-                    self.remove_use(target, at);
+            let link =
+                if let Stored::Reference(_, to, at) = stored { Some((to, at)) } else { None };
+            if keep(stored.feature(), link.map(|(target, _)| target)) {
+                self.append_setting(id, index);
+            } else {
+                link.into_iter().for_each(|(target, at)| self.remove_use(target, at));
+                is_renamed |= is_naming(stored.feature());
+                // Most that are replaced have only just been set.
+                if index.get() + 1 == self.settings.len() {
+                    self.settings.pop();
                 }
-                Stored::Reference(..) => self.append_setting(id, index),
-                _ if keep(self.unpack(stored).0, None) => self.append_setting(id, index),
-                _ => {}
             }
             if index == last {
-                return;
+                break;
             }
             index = next;
         }
+        if is_renamed {
+            self.note_renaming(id);
+        }
     }
 
-    pub(super) fn settings_of(&self, id: ElementId) -> impl Iterator<Item = (Feature, Datum<'_>)> {
+    /// The settings of an element whose features are `wanted`.
+    #[inline]
+    pub(super) fn settings_of(
+        &self,
+        id: ElementId,
+        wanted: impl Fn(Feature) -> bool,
+    ) -> impl Iterator<Item = (Feature, Datum<'_>)> {
         let last = self.record(id).last_setting;
         let after = move |index: Index| self.settings[index.get()].next;
         successors(last.map(after), move |&index| (Some(index) != last).then(|| after(index)))
-            .map(|index| self.unpack(self.settings[index.get()].stored))
+            .map(|index| self.settings[index.get()].stored)
+            .filter(move |stored| wanted(stored.feature()))
+            .map(|stored| self.unpack(stored))
     }
 
     pub(super) fn uses_of(&self, id: ElementId) -> impl Iterator<Item = (ElementId, Feature)> {
@@ -111,6 +154,7 @@ impl Hub {
             .map(|found| (found.user, found.feature))
     }
 
+    #[inline]
     fn unpack(&self, stored: Stored) -> (Feature, Datum<'_>) {
         match stored {
             Stored::Boolean(feature, truth) => (feature, Datum::Boolean(truth)),
@@ -148,6 +192,11 @@ impl Hub {
             self.uses[next.get()].previous = previous;
         }
     }
+}
+
+/// Whether the feature gives an element the name that it is looked up by.
+fn is_naming(feature: Feature) -> bool {
+    matches!(feature, Feature::Name | Feature::DefiningFeature)
 }
 
 impl From<bool> for Datum<'_> {

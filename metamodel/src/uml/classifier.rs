@@ -61,7 +61,7 @@ impl<'h> Class<'h> {
 
     /// Whether it is `other` or inherits from it.
     pub fn conforms_to(self, other: Self) -> bool {
-        self == other || self.lineage().contains(&other)
+        self == other || self.generals().next().is_some() && self.lineage().contains(&other)
     }
 
     /// Whether only its subclasses have instances.
@@ -83,9 +83,21 @@ impl<'h> Class<'h> {
 
     /// The own or inherited property with this name.
     pub fn property(self, name: &str) -> Option<Property<'h>> {
-        let named =
-            |class: Self| class.own_properties().find(|property| property.path_name() == name);
-        named(self).or_else(|| self.lineage().into_iter().rev().find_map(named))
+        let named = |class: Self| class.own_property(name);
+        // Most are its own or its only general's, and need no lineage.
+        let of_only_general = || {
+            let mut generals = self.generals();
+            named(generals.next().filter(|_| generals.next().is_none())?)
+        };
+        (named(self).or_else(of_only_general))
+            .or_else(|| self.lineage().into_iter().rev().find_map(named))
+    }
+
+    /// The property with this name that it declares itself.
+    pub(crate) fn own_property(self, name: &str) -> Option<Property<'h>> {
+        let mut candidates =
+            self.0.owned_by_name(Feature::OwnedAttribute, name).filter_map(Property::of);
+        candidates.find(|property| property.path_name() == name)
     }
 
     /// The error for a name that is none of its properties.

@@ -1,5 +1,6 @@
 //! Writing values into a model, and making the slots, parts and items that lead to them.
 
+use super::holder::Shape;
 use super::{Held, Holder, Instance, Type, ValueSpec, View};
 use crate::{
     Diagnostic, Element, ElementId, Failure, Feature, Hub, Metaclass, Path, Place, Result, Step,
@@ -27,6 +28,13 @@ impl Hub {
     /// The holder at a path from an instance or a class, after adding the slots and parts that
     /// lead to it. A path through a reference leads on from the instance that is referred to.
     pub fn ensure_holder(&mut self, start: ElementId, path: &Path) -> Result<ElementId> {
+        // Most paths are one name, and where a path ends it does not matter what lies beneath.
+        if let [Step::Name(name)] = path.steps()
+            && let Some(class) = self.element(start).view().and_then(Instance::class)
+            && let Some(property) = class.property(name).map(|found| found.id())
+        {
+            return Ok(self.ensure_slot(start, property));
+        }
         let mut stack: Option<Stack> = None;
         for step in path.steps() {
             stack = Some(match (step, stack.take()) {
@@ -75,15 +83,8 @@ impl Hub {
 
     /// Gives a list exactly `length` items, keeping those it has, and returns them.
     pub fn ensure_items(&mut self, holder: ElementId, length: usize) -> Vec<ElementId> {
-        let mut items = match self.holder(holder).held() {
-            Held::Items(items) => items.iter().map(|item| item.id()).collect(),
-            Held::Nothing | Held::Whole(_) => Vec::new(),
-        };
-        let container = |item: &ElementId| {
-            let item = self.element(*item);
-            Some((item.owner()?.id(), item.role().filter(|role| *role != Feature::DefaultValue)?))
-        };
-        let (list, role) = match items.first().and_then(container).filter(|_| length > 0) {
+        let mut items = self.holder(holder).items().unwrap_or_default().into_owned();
+        let (list, role) = match self.list_around(&items).filter(|_| length > 0) {
             Some(container) => container,
             None => {
                 let lone = items.drain(..).next().filter(|_| length > 0);
@@ -99,9 +100,15 @@ impl Hub {
                 }
             }
         };
-        items.drain(length.min(items.len())..).for_each(|surplus| self.remove(surplus));
+        items.drain(length.min(items.len())..).rev().for_each(|surplus| self.remove(surplus));
         items.resize_with(length, || self.add_hole(list, role));
         items
+    }
+
+    /// The element and the role that hold these items, unless there is no room for more there.
+    fn list_around(&self, items: &[ElementId]) -> Option<(ElementId, Feature)> {
+        let item = self.element(*items.first()?);
+        Some((item.owner()?.id(), item.role().filter(|role| *role != Feature::DefaultValue)?))
     }
 
     fn store(&mut self, holder: ElementId, value: &Value, place: Option<&Place>) {
@@ -199,12 +206,10 @@ impl Hub {
         let Some(allowed) = holder.lengths().first().copied() else {
             return Err(refusal("is not a list".into()));
         };
-        let items = |id| match self.holder(id).held() {
-            Held::Items(items) => Some(items.iter().map(|item| item.id()).collect::<Vec<_>>()),
-            Held::Nothing | Held::Whole(_) => None,
-        };
-        let lists: Vec<_> = stack.beneath.iter().filter_map(|&id| items(id)).collect();
-        let length = items(stack.holder).as_ref().or(lists.first()).map_or(0, Vec::len);
+        let own = holder.items();
+        let lists: Vec<_> =
+            stack.beneath.iter().filter_map(|&id| self.holder(id).items()).collect();
+        let length = own.as_ref().or(lists.first()).map_or(0, |items| items.len());
         if let Some(upper) = allowed.upper.filter(|&upper| index >= upper) {
             return Err(refusal(format!(
                 "has at most {upper} items, counted from 0: no [{index}]"
@@ -213,15 +218,19 @@ impl Hub {
         if index > length + LONGEST_GAP {
             return Err(refusal(format!("has {length} items, far too few for [{index}]")));
         }
-        if let Held::Whole(whole) = holder.held() {
+        if let Shape::Whole(whole) = holder.shape() {
             let value = whole.constant().ok_or_else(|| refusal("is given by a formula".into()))?;
             self.store(stack.holder, &value, whole.place().as_ref());
             return self.enter_item(stack, index);
         }
-        let holder = self.ensure_items(stack.holder, length.max(index + 1))[index];
-        Ok(Stack {
-            holder,
-            beneath: lists.iter().filter_map(|list| list.get(index).copied()).collect(),
-        })
+        let beneath = lists.iter().filter_map(|list| list.get(index).copied()).collect();
+        let holder = match own.and_then(|items| self.list_around(&items)) {
+            Some((list, role)) => {
+                (length..=index).for_each(|_| _ = self.add_hole(list, role));
+                self.element(list).owned_values(role)[index]
+            }
+            None => self.ensure_items(stack.holder, length.max(index + 1))[index],
+        };
+        Ok(Stack { holder, beneath })
     }
 }

@@ -1,7 +1,9 @@
 //! The places in a model where a value can be written.
 
+use std::borrow::Cow;
+
 use super::{Class, Content, Instance, Multiplicity, Property, Slot, Type, ValueSpec, View, view};
-use crate::{Diagnostic, Element, Feature, Metaclass, Path, Result, Step, Value};
+use crate::{Diagnostic, Element, ElementId, Feature, Metaclass, Path, Result, Step, Value};
 
 view! {
     /// Where a value can be written: a property's default, a slot, or one item of a list.
@@ -19,6 +21,13 @@ pub enum Held<'h> {
     Items(Vec<ValueSpec<'h>>),
 }
 
+/// The same as [`Held`], but it takes no time in the length of a list.
+pub(super) enum Shape<'h> {
+    Nothing,
+    Whole(ValueSpec<'h>),
+    Items(Cow<'h, [ElementId]>),
+}
+
 impl<'h> Holder<'h> {
     /// The property that its values are for.
     pub fn property(self) -> Option<Property<'h>> {
@@ -33,23 +42,39 @@ impl<'h> Holder<'h> {
 
     /// What it holds.
     pub fn held(self) -> Held<'h> {
-        let of_spec = |spec: ValueSpec<'h>| match (!spec.is_packed()).then(|| spec.content()) {
-            Some(Content::Hole) => Held::Nothing,
-            Some(Content::List(items)) => Held::Items(items),
-            _ => Held::Whole(spec),
+        match self.shape() {
+            Shape::Nothing => Held::Nothing,
+            Shape::Whole(spec) => Held::Whole(spec),
+            Shape::Items(ids) => {
+                Held::Items(ids.iter().filter_map(|&id| self.hub().element(id).view()).collect())
+            }
+        }
+    }
+
+    pub(super) fn shape(self) -> Shape<'h> {
+        let of_spec = |spec: ValueSpec<'h>| match spec {
+            _ if spec.is_hole() => Shape::Nothing,
+            _ if spec.is_list() => Shape::Items(spec.owned_values(Feature::Operand)),
+            _ => Shape::Whole(spec),
         };
         if let Some(spec) = self.view() {
             return of_spec(spec);
         }
-        let specs: Vec<_> = match self.view::<Slot>() {
-            Some(slot) => slot.values().collect(),
-            None => self.view().and_then(Property::default_value).into_iter().collect(),
+        let specs = match self.view::<Slot>().map(Slot::values) {
+            Some(mut values) => (values.next(), values.next()),
+            None => (self.view().and_then(Property::default_value), None),
         };
-        match specs[..] {
-            [] => Held::Nothing,
-            [only] if self.rank() == 0 || self.is_whole_list(only) => of_spec(only),
-            _ => Held::Items(specs),
+        match specs {
+            (None, _) => Shape::Nothing,
+            (Some(only), None) if self.rank() == 0 || self.is_whole_list(only) => of_spec(only),
+            (Some(only), None) => Shape::Items(vec![only.id()].into()),
+            _ => Shape::Items(self.owned_values(Feature::Value)),
         }
+    }
+
+    /// Its items, if it has a specification for each.
+    pub(super) fn items(self) -> Option<Cow<'h, [ElementId]>> {
+        if let Shape::Items(ids) = self.shape() { Some(ids) } else { None }
     }
 
     /// The value as it is written. What is left out, or is a formula or a part, is unknown.
@@ -104,8 +129,11 @@ impl<'h> Holder<'h> {
             };
             if !element.is_a(Metaclass::ValueSpecification) {
                 steps.extend(holder.property().map(|property| property.path_name().into()));
-            } else if let Some(Held::Items(items)) = Self::of(owner).map(Self::held) {
-                steps.extend(items.iter().position(|item| **item == element).map(Step::Index));
+            } else if let Some(items) = Self::of(owner).and_then(Self::items) {
+                // Items are nearly always made in their order.
+                let made = items.binary_search(&element.id()).ok();
+                let position = made.or_else(|| items.iter().position(|&id| id == element.id()));
+                steps.extend(position.map(Step::Index));
             }
             element = owner;
         }
@@ -114,8 +142,10 @@ impl<'h> Holder<'h> {
 
     /// The instance it holds.
     pub fn instance(self) -> Option<Instance<'h>> {
-        match self.held() {
-            Held::Whole(spec) if let Content::Instance(instance) = spec.content() => Some(instance),
+        match self.shape() {
+            Shape::Whole(spec) if let Content::Instance(instance) = spec.content() => {
+                Some(instance)
+            }
             _ => None,
         }
     }
@@ -133,14 +163,16 @@ impl<'h> Holder<'h> {
     pub fn lengths(self) -> Vec<Multiplicity> {
         let Some(property) = self.property() else { return Vec::new() };
         let mut lengths = property.lengths();
+        if lengths.is_empty() {
+            return lengths;
+        }
         let specs = self.ancestors().take_while(|above| above.is_a(Metaclass::ValueSpecification));
         let (count, top) = specs.fold((0, None), |(count, _), spec| (count + 1, Some(spec)));
         let top_is_item = top.is_some_and(|top| {
             let holder = top.owner().and_then(Self::of);
             let alone = holder.is_some_and(|holder| holder.owned(Feature::Value).nth(1).is_none());
-            let whole =
-                holder.zip(top.view()).is_some_and(|(holder, top)| holder.is_whole_list(top));
-            !(alone && whole)
+            let is_whole = |(holder, top): (Self, _)| holder.is_whole_list(top);
+            !(alone && holder.zip(top.view()).is_some_and(is_whole))
         });
         let depth = (count + usize::from(top_is_item)).saturating_sub(1);
         lengths.drain(..depth.min(lengths.len()));
@@ -153,8 +185,10 @@ impl<'h> Holder<'h> {
             return true;
         }
         let is_default = !self.is_a(Metaclass::Slot);
+        if only.is_list() {
+            return is_default || self.rank() < 2 || only.owned_values(Feature::Operand).is_empty();
+        }
         match only.content() {
-            Content::List(items) => is_default || items.is_empty() || self.rank() < 2,
             Content::Code(..) => {
                 only.constant().is_none_or(|value| matches!(value, Value::List(_)))
             }

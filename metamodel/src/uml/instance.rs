@@ -65,7 +65,7 @@ impl<'h> Element<'h> {
 
     /// The slot for the property with this name.
     pub fn slot(self, name: &str) -> Option<Slot<'h>> {
-        self.slots()
+        (self.owned_by_name(Feature::Slot, name).filter_map(Slot::of))
             .find(|slot| slot.property().is_some_and(|property| property.path_name() == name))
     }
 }

@@ -1,6 +1,7 @@
 //! The table of metaclasses that describes every element of the hub.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use crate::Datum;
 
@@ -61,17 +62,13 @@ pub enum FeatureKind {
 }
 
 impl Metaclass {
-    /// The metaclass with this UML name.
-    pub fn named(name: &str) -> Option<Self> {
-        Self::NAMES.binary_search(&name).ok().map(|index| Self::ALL[index])
-    }
-
     /// Its UML name.
     pub fn name(self) -> &'static str {
         Self::NAMES[self as usize]
     }
 
     /// Whether it is `other` or one of its subtypes.
+    #[inline]
     pub fn is_a(self, other: Self) -> bool {
         let index = other as usize;
         self.info().ancestor_bits[index / 64] >> (index % 64) & 1 == 1
@@ -99,20 +96,24 @@ impl Metaclass {
 
     /// What `feature` means for this metaclass, if it has it.
     pub fn feature(self, feature: Feature) -> Option<&'static FeatureInfo> {
-        self.features().find(|info| info.feature == feature)
+        /// For each metaclass that has been asked, the answers by feature.
+        static ANSWERS: [OnceLock<Vec<Option<&FeatureInfo>>>; Metaclass::ALL.len()] =
+            [const { OnceLock::new() }; Metaclass::ALL.len()];
+        let answers = ANSWERS[self as usize].get_or_init(|| {
+            let mut answers = vec![None; Feature::ALL.len()];
+            self.features().for_each(|info| _ = answers[info.feature as usize].get_or_insert(info));
+            answers
+        });
+        answers[feature as usize]
     }
 
+    #[inline]
     fn info(self) -> &'static ClassInfo {
         &CLASSES[self as usize]
     }
 }
 
 impl Feature {
-    /// The feature with this UML name.
-    pub fn named(name: &str) -> Option<Self> {
-        Self::NAMES.binary_search(&name).ok().map(|index| Self::ALL[index])
-    }
-
     /// Its UML name.
     pub fn name(self) -> &'static str {
         Self::NAMES[self as usize]

@@ -23,8 +23,10 @@ impl<'h> Element<'h> {
     /// Its application of the stereotype with this name, or of one that inherits from that.
     pub fn application(self, name: &str) -> Option<Application<'h>> {
         self.applications().find(|application| {
-            let lineage = application.stereotype().map(Class::lineage).unwrap_or_default();
-            lineage.iter().any(|stereotype| stereotype.name() == name)
+            application.stereotype().is_some_and(|applied| {
+                let inherits = || applied.lineage().iter().any(|general| general.name() == name);
+                applied.name() == name || applied.generals().next().is_some() && inherits()
+            })
         })
     }
 }
@@ -42,6 +44,14 @@ impl<'h> Application<'h> {
             single => Some(vec![single]),
         };
         self.slot(tag).map(|slot| slot.values().collect()).or_else(default).unwrap_or_default()
+    }
+
+    /// One of the [`Self::values`] of a tag.
+    pub fn item(self, tag: &str, index: usize) -> Option<ValueSpec<'h>> {
+        match self.slot(tag) {
+            Some(slot) => slot.values().nth(index),
+            None => self.values(tag).get(index).copied(),
+        }
     }
 
     /// The literal value of a single-valued tag; unknown if it has none.

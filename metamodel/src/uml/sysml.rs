@@ -118,7 +118,7 @@ impl<'h> Class<'h> {
 
     pub(super) fn unit(self) -> Option<Unit> {
         let name = self.unit_name()?;
-        Unit::spelled_out(name).or_else(|| name.parse().ok())
+        Unit::spelled_out(name).or_else(|| Unit::known(name))
     }
 }
 

@@ -66,14 +66,22 @@ impl<'h> Type<'h> {
             let literals = class.owned(Feature::OwnedLiteral).map(|literal| literal.name().into());
             return Self::Scalar(Scalar::Enumeration(literals.collect()));
         }
+        // Units and primitive types are nothing but a name.
+        if class.is_a(Metaclass::DataType) && class.children().next().is_none() {
+            return Self::of_value_type(class).unwrap_or(Self::Scalar(Scalar::Any));
+        }
         if !class.is_a(Metaclass::DataType) || !class.properties().is_empty() {
             return Self::Class(class);
         }
-        let named = class.lineage().into_iter().rev().find_map(|general| match general.unit() {
-            Some(unit) => Some(Self::Scalar(Scalar::Real(Some(unit)))),
-            None => Self::named(general.name()),
-        });
+        let named = class.lineage().into_iter().rev().find_map(Self::of_value_type);
         named.unwrap_or(Self::Scalar(Scalar::Any))
+    }
+
+    fn of_value_type(class: Class) -> Option<Self> {
+        match class.unit() {
+            Some(unit) => Some(Self::Scalar(Scalar::Real(Some(unit)))),
+            None => Self::named(class.name()),
+        }
     }
 
     fn named(name: &str) -> Option<Self> {
@@ -93,7 +101,7 @@ impl Scalar {
             "Integer" | "UnlimitedNatural" => Self::Integer,
             "Boolean" => Self::Boolean,
             "String" => Self::String,
-            unit => Self::Real(Some(unit.parse().ok()?)),
+            unit => Self::Real(Some(Unit::known(unit)?)),
         })
     }
 

@@ -74,6 +74,20 @@ impl<'h> ValueSpec<'h> {
         }
     }
 
+    /// Whether its content is a hole, without working that out.
+    pub(super) fn is_hole(self) -> bool {
+        match self.metaclass() {
+            Metaclass::OpaqueExpression => self.body().is_none(),
+            Metaclass::Expression => self.text(Feature::Symbol) == Some(HOLE),
+            _ => false,
+        }
+    }
+
+    /// Whether its content is a list, without collecting the items.
+    pub(super) fn is_list(self) -> bool {
+        self.metaclass() == Metaclass::Expression && self.text(Feature::Symbol) == Some(LIST)
+    }
+
     /// The stereotype on a value that was solved for. Such a value is shown, but is not given.
     pub const COMPUTED: &'static str = "computed";
 
@@ -96,12 +110,16 @@ impl<'h> Element<'h> {
     /// The body of an opaque expression or action with its language, preferring the hub's own.
     /// A body that names no language is taken to be in the hub's.
     pub fn code(self) -> Option<(Code, &'h str)> {
+        self.body().map(|(body, language)| (Code::new(body, self.place()), language))
+    }
+
+    fn body(self) -> Option<(&'h str, &'h str)> {
         let position =
             self.texts(Feature::Language).position(|language| language == expr::LANGUAGE);
         let position = position.unwrap_or(0);
         let body = self.texts(Feature::Body).nth(position)?;
         let language = self.texts(Feature::Language).nth(position).unwrap_or(expr::LANGUAGE);
-        Some((Code::new(body, self.place()), language))
+        Some((body, language))
     }
 }
 
@@ -202,12 +220,9 @@ impl Hub {
 
     fn reset(&mut self, spec: ElementId, metaclass: Metaclass) {
         use Feature::{Body, Element, Instance, Language, Symbol, Value};
-        for feature in [Value, Instance, Element, Symbol, Language, Body] {
-            self.clear(spec, feature);
-        }
-        while let Some(operand) = self.element(spec).child(Feature::Operand) {
-            self.remove(operand.id());
-        }
+        self.clear_all(spec, &[Value, Instance, Element, Symbol, Language, Body]);
+        let operands = self.element(spec).owned(Feature::Operand).map(|operand| operand.id());
+        operands.collect::<Vec<_>>().into_iter().rev().for_each(|operand| self.remove(operand));
         self.set_metaclass(spec, metaclass);
     }
 }

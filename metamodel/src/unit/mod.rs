@@ -5,12 +5,14 @@ mod parse;
 mod spelled;
 mod table;
 
+use std::cell::RefCell;
 use std::f64::consts::TAU;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
 pub use dimension::Dimension;
+use rustc_hash::FxHashMap;
 
 use crate::{Diagnostic, Failure, Result, number};
 
@@ -33,6 +35,26 @@ impl Unit {
             dimension.to_string().into(),
             Scale { factor: 1.0, offset: 0.0, dimension },
         )))
+    }
+
+    /// The unit that a text spells, if it does. Parsing says why not, and takes far longer for that.
+    pub fn known(text: &str) -> Option<Self> {
+        // A model has few units, and asks for one with each of its values.
+        const REMEMBERED: usize = 500;
+        thread_local!(static ANSWERS: RefCell<FxHashMap<Box<str>, Option<Unit>>> = RefCell::default());
+        ANSWERS.with_borrow_mut(|answers| {
+            if let Some(answer) = answers.get(text) {
+                return answer.clone();
+            }
+            if answers.len() == REMEMBERED {
+                answers.clear();
+            }
+            answers.entry(text.into()).or_insert(Self::read(text).ok()).clone()
+        })
+    }
+
+    fn read(text: &str) -> Result<Self, parse::Fault<'_>> {
+        parse::parse(text).map(|scale| Self(Arc::new((text.trim().into(), scale))))
     }
 
     /// The unit as written.
@@ -108,7 +130,8 @@ impl FromStr for Unit {
     type Err = Failure;
 
     fn from_str(text: &str) -> Result<Self> {
-        Ok(Self(Arc::new((text.trim().into(), parse::parse(text)?))))
+        let unit = Self::known(text).map_or_else(|| Self::read(text), Ok);
+        unit.map_err(|fault| fault.in_unit(text).into())
     }
 }
 

@@ -35,7 +35,7 @@ impl Unit {
             [only] => format!("{numerator}/{only}"),
             several => format!("{numerator}/({})", several.join("*")),
         };
-        symbol.parse().ok().filter(|_| power.is_empty())
+        Self::known(&symbol).filter(|_| power.is_empty())
     }
 }
 

@@ -73,7 +73,10 @@ pub(super) fn unpack(file: &File, report: &mut Report) -> Result<Unpacked> {
             .hint("unpack it and name the XMI file itself")
             .into());
     };
-    Ok(Unpacked { members, ..decode(&File::new(file.name.clone(), bytes), report)? })
+    Ok(Unpacked {
+        members,
+        ..decode(&File { name: file.name.clone(), bytes: bytes.into() }, report)?
+    })
 }
 
 fn decode(file: &File, report: &mut Report) -> Result<Unpacked> {

@@ -93,7 +93,7 @@ impl<'h> Document<'h> {
             |above: Element| matches!(above.role(), Some(Feature::StandIn | Feature::Application));
         self.roots().flat_map(Element::descendants).filter(move |element| {
             element.metaclass().is_standard()
-                && element.own_place().is_some()
+                && element.has_own_place()
                 && !element.ancestors().any(is_outside)
         })
     }

@@ -21,7 +21,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hubwright_metamodel::{Diagnostic, File, Report, Result};
+use hubwright_metamodel::{Bytes, Diagnostic, File, Report, Result};
 
 use disk::{Disk, SystemDisk};
 use journal::{Change, Journal};
@@ -34,7 +34,7 @@ pub use trail::Trail;
 pub(crate) const STATE_FOLDER: &str = ".hubwright";
 
 /// A file's bytes; `None` if there is no such file.
-type Content = Option<Arc<[u8]>>;
+type Content = Option<Bytes>;
 
 /// Everything that one command reads and writes.
 ///
@@ -171,7 +171,7 @@ impl Files {
     }
 
     /// Gives a file new content, to be written by the next commit.
-    pub fn stage(&mut self, name: &str, bytes: impl Into<Arc<[u8]>>) -> Result<()> {
+    pub fn stage(&mut self, name: &str, bytes: impl Into<Bytes>) -> Result<()> {
         self.stage_content(name, Some(bytes.into()))
     }
 

@@ -5,6 +5,8 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::{fs, io};
 
+use hubwright_metamodel::Bytes;
+
 use super::{Files, STATE_FOLDER, disk, fingerprint};
 
 impl Files {
@@ -43,7 +45,7 @@ impl Files {
     }
 
     /// One of Hubwright's own files.
-    pub(crate) fn read_own(&self, name: &str) -> Option<std::sync::Arc<[u8]>> {
+    pub(crate) fn read_own(&self, name: &str) -> Option<Bytes> {
         disk::read(&self.own_path(name).ok()?).ok()?
     }
 

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use hubwright_activities::{Argument, Invocation};
-use hubwright_metamodel::{Diagnostic, File, Place, Result, Severity, Value};
+use hubwright_metamodel::{Bytes, Diagnostic, File, Place, Result, Severity, Value};
 use serde::{Deserialize, Serialize};
 
 use super::inputs::{file_changes, reason};
@@ -33,7 +33,7 @@ pub(super) struct Cache {
     /// The activities that they were of.
     activities: Vec<String>,
     /// The content of their files, by its hash.
-    contents: BTreeMap<String, Arc<[u8]>>,
+    contents: BTreeMap<String, Bytes>,
 }
 
 #[derive(Deserialize, Serialize)]

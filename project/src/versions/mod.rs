@@ -9,11 +9,10 @@ mod overlay;
 mod store;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 pub use exemption::Exemption;
 pub(crate) use exemption::exempt;
-use hubwright_metamodel::{Diagnostic, Place, Report, Result};
+use hubwright_metamodel::{Bytes, Diagnostic, Place, Report, Result};
 pub(crate) use index::Index;
 use index::{COMPONENTS, folder};
 pub use overlay::{Choice, Overlay};
@@ -112,7 +111,7 @@ impl Versions {
     }
 
     /// Refuses a file of a frozen version that is not as it was frozen.
-    pub(crate) fn check_intact(&self, path: &Path, content: &Option<Arc<[u8]>>) -> Result<()> {
+    pub(crate) fn check_intact(&self, path: &Path, content: &Option<Bytes>) -> Result<()> {
         let Some((component, number, Some(frozen))) = self.frozen(path) else { return Ok(()) };
         let what = match content {
             Some(bytes) if fingerprint(bytes) == *frozen => return Ok(()),

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use hubwright_analysis::Product;
 use hubwright_metamodel::edit::Edit;
+use hubwright_metamodel::uml::Application;
 use hubwright_metamodel::xmi::{self, Dialect, Document, Target};
 use hubwright_metamodel::{Element, ElementId, Feature, File, Hub, Metaclass, Report, Result};
 
@@ -94,8 +95,10 @@ fn read(file: &File, reader: &mut Reader) -> Result<ElementId> {
 
 fn summary(document: Document) -> Summary {
     let mut counts = BTreeMap::<_, usize>::new();
+    let mut packages = Vec::new();
     for element in document.elements() {
-        *counts.entry(element.metaclass().name()).or_default() += 1;
+        *counts.entry(element.metaclass()).or_default() += 1;
+        packages.extend(element.is_a(Metaclass::Package).then_some(element));
     }
     let dialect = match document.dialect() {
         Dialect::Eclipse => "Eclipse UML2",
@@ -104,7 +107,8 @@ fn summary(document: Document) -> Summary {
     let mut stereotypes: Vec<_> = document
         .roots()
         .flat_map(Element::descendants)
-        .flat_map(Element::applications)
+        .filter(|found| found.role() == Some(Feature::Application))
+        .filter_map(Element::view::<Application>)
         .filter_map(|found| Some(found.stereotype()?.name()))
         .collect();
     stereotypes.sort_unstable();
@@ -116,14 +120,13 @@ fn summary(document: Document) -> Summary {
         ("encoding", document.text(Feature::Encoding).map(Into::into)),
         ("applied stereotypes", (!stereotypes.is_empty()).then(|| stereotypes.join(", "))),
     ];
-    let packages = document.elements().filter(|element| element.is_a(Metaclass::Package));
     let line = |package: Element| {
         let indent = "  ".repeat(package.ancestors().count() - 1);
         format!("{indent}{} {}", package.metaclass(), package.name())
     };
     Summary {
         facts: facts.into_iter().filter_map(|(name, fact)| Some((name, fact?))).collect(),
-        counts: counts.into_iter().map(|(name, count)| (name.into(), count)).collect(),
-        outline: packages.map(line).collect(),
+        counts: counts.into_iter().map(|(kind, count)| (kind.name().into(), count)).collect(),
+        outline: packages.into_iter().map(line).collect(),
     }
 }

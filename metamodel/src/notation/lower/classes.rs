@@ -118,29 +118,23 @@ impl<'a> Lowering<'a> {
         let text = &self.source.text()[name.range.clone()];
         let (scope, wanted) = (self.hub.element(property), is_type(name.segments.len()));
         let root = scope.ancestors().last().map_or(property, Element::id);
-        let is_declared = !self.lookup.packaged.resolve(scope, &name.segments, &wanted).is_empty();
-        let of_type = match (text.parse::<Unit>(), Metaclass::named(text)) {
-            (Ok(_), _) if !is_declared => None,
+        let of_type = match self.lookup.packaged.resolve(scope, &name.segments, &wanted)[..] {
+            [only] if !self.is_label(name) => Some(only.id()),
             // A primitive type that is no unit holds any single value, with its own unit.
-            _ if !is_declared && text == ANY => None,
-            (_, Some(metaclass)) if !is_declared && is_tag(scope) => {
+            [] if Unit::known(text).is_some() || text == ANY => None,
+            [] if let Some(metaclass) = Metaclass::named(text).filter(|_| is_tag(scope)) => {
                 Some(self.hub.metaclass_type(root, metaclass))
             }
-            (Err(failure), _) if name.segments.is_empty() => {
-                return Err(failure.or_at(self.place(&name.range)));
+            _ if name.segments.is_empty() => {
+                let unit = text.parse::<Unit>();
+                unit.map(|_| None).map_err(|failure| failure.or_at(self.place(&name.range)))?
             }
-            (unit, _) => {
-                let unit_hints = unit.err().into_iter().flatten().flat_map(|error| error.hints);
-                let unit_hints: Vec<_> =
-                    unit_hints.filter(|hint| hint.contains("did you")).collect();
-                let found = self.resolve(property, name, TYPE, wanted);
-                Some(found.map_err(|failure| {
-                    failure.map(|error| match error.hints.is_empty() {
-                        true => Diagnostic { hints: unit_hints.clone(), ..error },
-                        false => error,
-                    })
-                })?)
-            }
+            _ => Some(self.resolve(property, name, TYPE, wanted).map_err(|failure| {
+                failure.map(|error| match error.hints.is_empty() {
+                    true => Diagnostic { hints: unit_suggestions(text), ..error },
+                    false => error,
+                })
+            })?),
         };
         let name = match (of_type.map(|id| self.hub.element(id)), typed.columns) {
             (Some(declared), None) => return Ok(declared.id()),
@@ -170,8 +164,13 @@ impl<'a> Lowering<'a> {
     /// Lets each property redefine the inherited one of its name, and adds one for each
     /// `inherited = default`.
     pub(super) fn redefine_all(&mut self) {
-        let shared = self.shared_property_names();
-        for (member, class) in self.classes_in_order(|class| class.generals().collect()) {
+        let classes = self.classes_in_order(|class| class.generals().collect());
+        let inherits = |id| self.hub.element(id).child(Feature::Generalization).is_some();
+        let shared = match classes.iter().any(|&(_, class)| inherits(class)) {
+            true => self.shared_property_names(),
+            false => FxHashSet::default(),
+        };
+        for (member, class) in classes {
             for inner in member.members() {
                 let outcome = self.redefine(inner, class, &shared);
                 self.check(outcome, &inner.head);
@@ -195,6 +194,7 @@ impl<'a> Lowering<'a> {
     ) -> Result<()> {
         let Some(class) = self.hub.element(class).view::<Class>() else { return Ok(()) };
         let name = match &member.kind {
+            Kind::Property(_) if class.generals().next().is_none() => return Ok(()),
             Kind::Property(_) => member.name.clone(),
             Kind::Slot { target, .. } => match target.as_path().as_ref().map(|path| path.steps()) {
                 Some([Step::Name(name), ..]) => name.clone(),
@@ -202,7 +202,7 @@ impl<'a> Lowering<'a> {
             },
             _ => return Ok(()),
         };
-        let own = class.own_properties().find(|property| property.name() == &*name);
+        let own = class.own_property(&name).filter(|property| property.name() == &*name);
         let generals: Vec<_> =
             class.generals().filter(|_| own.is_none() || shared.contains(&name)).collect();
         let inherited = generals.iter().rev().find_map(|general| general.property(&name));
@@ -258,6 +258,11 @@ impl<'a> Lowering<'a> {
         }
         ordered
     }
+}
+
+fn unit_suggestions(text: &str) -> Vec<String> {
+    let hints = text.parse::<Unit>().err().into_iter().flatten().flat_map(|error| error.hints);
+    hints.filter(|hint| hint.contains("did you")).collect()
 }
 
 /// A bare default is in its property's unit, so a redefinition that inherits one must keep that.

@@ -7,6 +7,7 @@ mod names;
 mod stereotypes;
 mod values;
 
+use std::cell::OnceCell;
 use std::mem::take;
 use std::ops::Range;
 use std::sync::Arc;
@@ -43,6 +44,8 @@ struct Lowering<'a> {
     reopened: Vec<Placed<'a>>,
     /// The types made for units, by their model and their text.
     units: FxHashMap<(ElementId, String), ElementId>,
+    /// The classes whose instances are the rows of tables, as of this round.
+    tabled: OnceCell<Vec<ElementId>>,
     /// The holders that have their value, so that a second one is noticed.
     given: FxHashSet<ElementId>,
     /// The declarations that have an error. What builds on them is not reported as well.
@@ -87,6 +90,7 @@ impl<'a> Lowering<'a> {
             amendments: Vec::new(),
             reopened: Vec::new(),
             units: FxHashMap::default(),
+            tabled: OnceCell::new(),
             given: FxHashSet::default(),
             flawed: Vec::new(),
             errors: Vec::new(),
@@ -106,6 +110,7 @@ impl<'a> Lowering<'a> {
 
     fn round(&mut self) -> Result<()> {
         self.lookup = Lookup::of(self.hub);
+        self.tabled.take();
         self.set_all(|feature| matches!(feature, Feature::General | Feature::Classifier));
         self.each(Self::inherit);
         if self.may_inherit_in_circle() {

@@ -25,6 +25,22 @@ impl Lowering<'_> {
         self.only(&found, name, kind, wanted)
     }
 
+    /// The same where a failure would not be reported, since its suggestion takes long to find.
+    pub(super) fn try_resolve(
+        &self,
+        scope: ElementId,
+        name: &TypeName,
+        wanted: impl Fn(Element) -> bool,
+    ) -> Option<ElementId> {
+        if self.is_label(name) {
+            return self.labelled(name).ok();
+        }
+        match self.lookup.declared(self.hub.element(scope), &name.segments, &wanted)[..] {
+            [only] => Some(only.id()),
+            _ => None,
+        }
+    }
+
     pub(super) fn only(
         &self,
         found: &[Element],

@@ -1,5 +1,7 @@
 //! `@name(arguments)`: applying stereotypes and filling their tags.
 
+use rustc_hash::FxHashMap;
+
 use super::Lowering;
 use super::values::name_of;
 use crate::expr::{Call, Expr, ExprKind};
@@ -7,7 +9,7 @@ use crate::lexer::Cursor;
 use crate::notation::lookup::{fits_tag, is_stereotype, names_instances, neutral_value};
 use crate::notation::parse::qualified_name;
 use crate::uml::{Class, Multiplicity, Property, Scalar, Type};
-use crate::{Diagnostic, Element, ElementId, Feature, Result, Value};
+use crate::{Diagnostic, Element, ElementId, Feature, Metaclass, Result, Value};
 
 /// One item of a tag, checked and ready to be written.
 enum Item {
@@ -16,26 +18,46 @@ enum Item {
     Element(ElementId),
 }
 
+/// What a stereotype asks of its applications, worked out once for all of them.
+struct Terms {
+    metaclasses: Vec<Metaclass>,
+    tags: Vec<ElementId>,
+    is_repeatable: bool,
+}
+
 impl Lowering<'_> {
     pub(super) fn apply_stereotypes(&mut self) {
+        let mut terms = FxHashMap::default();
         for (id, call) in std::mem::take(&mut self.stereotypes) {
-            let outcome = self.apply(id, call);
+            let outcome = self.apply(id, call, &mut terms);
             self.check(outcome, &call.range);
         }
     }
 
-    fn apply(&mut self, id: ElementId, call: &Call) -> Result<()> {
+    fn apply(
+        &mut self,
+        id: ElementId,
+        call: &Call,
+        terms: &mut FxHashMap<ElementId, Terms>,
+    ) -> Result<()> {
         let name = qualified_name(&mut Cursor::new(self.source, call.range.clone()))?;
         let stereotype = self.resolve(id, &name, "stereotype", is_stereotype)?;
         let class: Class = self.hub.element(stereotype).view().expect("a stereotype is a class");
-        check_applicable(class, self.hub.element(id))?;
+        let terms = terms.entry(stereotype).or_insert_with(|| Terms {
+            metaclasses: class.extended_metaclasses(),
+            tags: class.tags().iter().map(|tag| tag.id()).collect(),
+            is_repeatable: class.is_repeatable(),
+        });
+        check_applicable(class, terms, self.hub.element(id))?;
 
-        let arguments = self.match_arguments(class, call)?;
+        let tags: Vec<_> =
+            terms.tags.iter().filter_map(|&tag| self.hub.element(tag).view()).collect();
+        let arguments = self.match_arguments(&tags, call)?;
         let is_list = |value: &Expr| matches!(value.kind, ExprKind::List(_));
         let is_repetition =
-            class.is_repeatable() && !arguments.iter().flatten().any(|value| is_list(value));
+            terms.is_repeatable && !arguments.iter().flatten().any(|value| is_list(value));
         let mut items = Vec::new();
-        for (tag, argument) in class.tags().into_iter().zip(arguments) {
+        for (tag, argument) in tags.into_iter().zip(arguments) {
             match argument {
                 Some(value) => {
                     let values = match &value.kind {
@@ -74,12 +96,16 @@ impl Lowering<'_> {
     }
 
     /// The argument for each tag, in the order of the tags.
-    fn match_arguments<'c>(&self, class: Class, call: &'c Call) -> Result<Vec<Option<&'c Expr>>> {
-        let names: Vec<_> = class.tags().iter().map(|tag| tag.name()).collect();
+    fn match_arguments<'c>(
+        &self,
+        tags: &[Property],
+        call: &'c Call,
+    ) -> Result<Vec<Option<&'c Expr>>> {
+        let names: Vec<_> = tags.iter().map(|tag| tag.name()).collect();
         let mut arguments = vec![None; names.len()];
         for (position, argument) in call.arguments.iter().enumerate() {
             let error = |message: String| self.error(&argument.value.range, message);
-            let tags = match &names[..] {
+            let tags = || match &names[..] {
                 [] => "it has no tags".to_owned(),
                 names => format!("its tags are `{}`", names.join("`, `")),
             };
@@ -87,12 +113,12 @@ impl Lowering<'_> {
                 Some(name) => names.iter().position(|tag| *tag == &**name).ok_or_else(|| {
                     error(format!("`{}` has no tag `{name}`", call.name))
                         .suggest(name, &names)
-                        .hint(&tags)
+                        .hint(tags())
                 })?,
                 None if position < names.len() => position,
                 None => {
                     return Err(error(format!("too many arguments for `{}`", call.name))
-                        .hint(tags)
+                        .hint(tags())
                         .into());
                 }
             };
@@ -126,28 +152,27 @@ impl Lowering<'_> {
     fn element_item(&self, scope: ElementId, class: Class, value: &Expr) -> Result<Item> {
         let expected = || Diagnostic::error(format!("expected the name of a `{}`", class.name()));
         let name = name_of(value).ok_or_else(expected)?;
-        let found = self.resolve(scope, &name, class.name(), fits_tag(class));
+        let resolved = || self.resolve(scope, &name, class.name(), fits_tag(class));
         if names_instances(class) {
-            return found.map(Item::Instance);
+            return resolved().map(Item::Instance);
         }
         // Perhaps a property that the class which is named, or the one around here, inherits.
-        let inherited = |failure| {
-            let (scope, [owner @ .., last]) = (self.hub.element(scope), &name.segments[..]) else {
-                return Err(failure);
-            };
+        let inherited = || {
+            let (scope, (last, owner)) = (self.hub.element(scope), name.segments.split_last()?);
             let owners = match owner {
                 [] => scope.ancestors().collect(),
                 segments => self.lookup.declared(scope, segments, |_| true),
             };
             let mut properties = owners.iter().filter_map(|of| of.view::<Class>()?.property(last));
-            properties.find(|found| fits_tag(class)(**found)).map(|found| found.id()).ok_or(failure)
+            properties.find(|found| fits_tag(class)(**found)).map(|found| found.id())
         };
-        found.or_else(inherited).map(Item::Element)
+        let found = self.try_resolve(scope, &name, fits_tag(class)).or_else(inherited);
+        found.map_or_else(resolved, Ok).map(Item::Element)
     }
 }
 
-fn check_applicable(stereotype: Class, element: Element) -> Result<()> {
-    let (name, metaclasses) = (stereotype.name(), stereotype.extended_metaclasses());
+fn check_applicable(stereotype: Class, terms: &Terms, element: Element) -> Result<()> {
+    let (name, metaclasses) = (stereotype.name(), &terms.metaclasses);
     let is_applied = element.applications().any(|found| found.stereotype() == Some(stereotype));
     let message = if stereotype.is_abstract() {
         format!("the stereotype `{name}` is abstract")
@@ -155,7 +180,7 @@ fn check_applicable(stereotype: Class, element: Element) -> Result<()> {
         let allowed: Vec<_> = metaclasses.iter().map(|metaclass| metaclass.name()).collect();
         let allowed = if allowed.is_empty() { "nothing".into() } else { allowed.join(" or ") };
         format!("`{name}` applies to {allowed}, not to this {}", element.metaclass())
-    } else if is_applied && !stereotype.is_repeatable() {
+    } else if is_applied && !terms.is_repeatable {
         format!("`{name}` is applied twice")
     } else {
         return Ok(());

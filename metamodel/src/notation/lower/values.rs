@@ -50,15 +50,15 @@ impl<'a> Lowering<'a> {
     ) -> Result<()> {
         let (path, class, range) = match &member.kind {
             Kind::Property(_) if member.value().is_none() && !member.has_part() => return Ok(()),
-            Kind::Property(_) => (prefix.clone().with(&*member.name), None, &member.head),
+            Kind::Property(_) => {
+                (prefix.clone().with(Step::Name(member.name.clone())), None, &member.head)
+            }
             Kind::Slot { target, class, .. } => {
                 let error =
                     || self.error(&target.range, "an index here must be a whole number".into());
-                (
-                    prefix.clone().join(&target.as_path().ok_or_else(error)?),
-                    class.as_ref(),
-                    &target.range,
-                )
+                let own = target.as_path().ok_or_else(error)?;
+                let path = if prefix.steps().is_empty() { own } else { prefix.clone().join(&own) };
+                (path, class.as_ref(), &target.range)
             }
             _ => return Ok(()),
         };
@@ -175,6 +175,13 @@ impl<'a> Lowering<'a> {
                 Err(error.at(self.place(&value.range)).into())
             }
             (ExprKind::List(items), Some(_), _) => self.give_items(id, items, value),
+            (_, None, Some(constant)) if matches!(&of_type, Type::Scalar(scalar) if scalar.accept(&constant).is_ok()) =>
+            {
+                let spec = self.hub.ensure_whole(id);
+                self.hub.write_value(spec, &constant);
+                self.locate(spec, &value.range);
+                Ok(())
+            }
             (_, _, Some(constant)) => self.hub.give(id, &constant, Some(self.place(&value.range))),
             _ if is_class => self.give_instance(id, value),
             _ => {
@@ -210,10 +217,8 @@ impl<'a> Lowering<'a> {
         let holder = self.hub.holder(id);
         let error = || self.error(&value.range, format!("expected {}", instances(holder)));
         let path = value.as_path().filter(|_| holder.rank() == 0).ok_or_else(error)?;
-        let name = name_of(value).ok_or_else(error);
-        let named = name
-            .map_err(Into::into)
-            .and_then(|name| self.resolve(id, &name, "instance", is_instance));
+        let name = name_of(value);
+        let named = name.as_ref().and_then(|name| self.try_resolve(id, name, is_instance));
         let is_part = holder.property().is_some_and(|property| property.is_part());
         // A reference may also name a part, or a neighbour; the product follows those.
         let is_neighbour = |name: &Step| match name {
@@ -224,16 +229,17 @@ impl<'a> Lowering<'a> {
         };
         let is_followed =
             || path.steps().len() > 1 || is_neighbour(&path.steps()[0]) || self.may_be_row(holder);
-        match named {
-            Err(_) if !is_part && is_followed() => {
+        let instance = match named {
+            Some(instance) => instance,
+            None if !is_part && is_followed() => {
                 self.give_formula(id, value);
+                return Ok(());
             }
-            named => {
-                let (instance, spec) = (named?, self.hub.ensure_whole(id));
-                self.hub.write_instance(spec, instance);
-                self.locate(spec, &value.range);
-            }
-        }
+            None => self.resolve(id, &name.ok_or_else(error)?, "instance", is_instance)?,
+        };
+        let spec = self.hub.ensure_whole(id);
+        self.hub.write_instance(spec, instance);
+        self.locate(spec, &value.range);
         Ok(())
     }
 
@@ -243,17 +249,13 @@ impl<'a> Lowering<'a> {
         let Some(Type::Class(wanted)) = reference.property().map(Property::value_type) else {
             return false;
         };
-        let has_table = |class: &Class| {
-            class.application(TABLE).is_some()
-                || self
-                    .stereotypes
-                    .iter()
-                    .any(|(id, call)| *id == class.id() && &*call.name == TABLE)
-        };
-        self.hub
-            .all::<Class>()
-            .filter(|class| class.conforms_to(wanted))
-            .any(|class| has_table(&class))
+        let tabled = self.tabled.get_or_init(|| {
+            let pending = self.stereotypes.iter().filter(|(_, call)| &*call.name == TABLE);
+            let applied = self.hub.all::<Class>().filter(|it| it.application(TABLE).is_some());
+            pending.map(|&(id, _)| id).chain(applied.map(|class| class.id())).collect()
+        });
+        let mut classes = tabled.iter().filter_map(|&id| self.hub.element(id).view::<Class>());
+        classes.any(|class| class.conforms_to(wanted))
     }
 
     fn give_formula(&mut self, id: ElementId, value: &Expr) {

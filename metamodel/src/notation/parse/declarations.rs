@@ -1,5 +1,7 @@
 //! Reads the heads of the constructs that have a form of their own.
 
+use std::sync::Arc;
+
 use super::{Head, Inside, Parser, opens_block, qualified_name};
 use crate::expr::{ExprKind, parse as expr};
 use crate::lexer::Token;
@@ -76,7 +78,7 @@ impl Parser<'_> {
 
     fn instance(&mut self) -> Result<Head> {
         self.cursor.advance();
-        let name = if self.cursor.is(":") { "".into() } else { self.cursor.name()? };
+        let name = if self.cursor.is(":") { Arc::default() } else { self.cursor.name()? };
         let hint = || format!("write `instance {name} : Class {{ }}`");
         self.cursor.expect(":").map_err(|failure| failure.map(|error| error.hint(hint())))?;
         Ok((
@@ -138,7 +140,7 @@ impl Parser<'_> {
     fn constraint(&mut self) -> Result<Head> {
         let is_requirement = self.cursor.advance() == Token::Word("require");
         let is_named = self.cursor.is_name() && self.cursor.ahead().is(":");
-        let name = if is_named { self.cursor.name()? } else { "".into() };
+        let name = if is_named { self.cursor.name()? } else { Arc::default() };
         self.cursor.eat(":");
         let start = self.cursor.range.start;
         expr::expression(&mut self.cursor)?;
@@ -150,10 +152,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn class_member(&mut self) -> Result<Head> {
-        let next = self.cursor.ahead();
         if self.cursor.is("constraint") || self.cursor.is("require") {
             return self.constraint();
         }
+        let next = self.cursor.ahead();
         if self.cursor.is("activity") && next.is_name() {
             return self.activity();
         }
@@ -168,7 +170,6 @@ impl Parser<'_> {
             return Err(error.hint("is a `}` missing before it?").into());
         }
         let is_reference = next.is_name() && self.cursor.eat("ref");
-        let next = self.cursor.ahead();
         if !is_reference && ["=", ".", "[", "{"].iter().any(|symbol| next.is(symbol)) {
             return self.slot();
         }
@@ -189,7 +190,8 @@ impl Parser<'_> {
             let error = self.cursor.error("a value is given with a single `=`");
             return Err(error.hint("an equation goes in the class, after `constraint`").into());
         }
-        let name = if let ExprKind::Name(name) = &target.kind { name.clone() } else { "".into() };
+        let name =
+            if let ExprKind::Name(name) = &target.kind { name.clone() } else { Arc::default() };
         let value = self.value().map_err(|failure| match self.cursor.is("{") {
             true => failure.map(|error| error.hint(PART_HINT)),
             false => failure,

@@ -1,5 +1,7 @@
 //! Reads the generic form, in which any element and any of its settings can be written.
 
+use std::sync::Arc;
+
 use super::{Head, Inside, Parser, qualified_name};
 use crate::lexer::Token;
 use crate::notation::syntax::{Atom, Kind, Member};
@@ -32,7 +34,7 @@ impl Parser<'_> {
         let feature = self.feature()?;
         if self.cursor.eat("=") {
             let values = if self.cursor.eat("[") { self.atoms()? } else { vec![self.atom()?] };
-            return Ok(("".into(), Kind::Setting { feature, values }, None));
+            return Ok((Arc::default(), Kind::Setting { feature, values }, None));
         }
         match self.cursor.token {
             Token::Word(word) if !self.cursor.on_new_line && word != "as" => {
@@ -51,7 +53,7 @@ impl Parser<'_> {
     pub(super) fn element(&mut self) -> Result<Head> {
         let is_named = self.has_name_ahead();
         let metaclass = self.metaclass()?;
-        let name = if is_named { self.cursor.name()? } else { "".into() };
+        let name = if is_named { self.cursor.name()? } else { Arc::default() };
         let (mut generals, mut typed) = (Vec::new(), None);
         if metaclass.is_a(Metaclass::Classifier) {
             generals = self.names_after(":")?;
@@ -88,18 +90,26 @@ impl Parser<'_> {
             set(Feature::Body, vec![text(&mut self.cursor)?]);
         }
         let (metaclass, generals) = (Metaclass::XmlElement, Vec::new());
-        Ok(("".into(), Kind::Element { metaclass, generals, typed: None }, Some(Inside::Other)))
+        Ok((
+            Arc::default(),
+            Kind::Element { metaclass, generals, typed: None },
+            Some(Inside::Other),
+        ))
     }
 
     pub(super) fn continuation(&mut self) -> Result<Head> {
-        Ok(("".into(), Kind::Continuation(qualified_name(&mut self.cursor)?), Some(Inside::Other)))
+        Ok((
+            Arc::default(),
+            Kind::Continuation(qualified_name(&mut self.cursor)?),
+            Some(Inside::Other),
+        ))
     }
 
     fn amendment(&mut self, role: Feature) -> Result<Head> {
         let index = self.position()?;
         let is_recast = !self.cursor.on_new_line && self.cursor.eat("as");
         let metaclass = is_recast.then(|| self.metaclass()).transpose()?;
-        Ok(("".into(), Kind::Amendment { role, index, metaclass }, Some(Inside::Other)))
+        Ok((Arc::default(), Kind::Amendment { role, index, metaclass }, Some(Inside::Other)))
     }
 
     pub(super) fn feature(&mut self) -> Result<Feature> {

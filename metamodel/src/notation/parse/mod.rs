@@ -45,7 +45,7 @@ impl Document {
         let whole = 0..source.text().len();
         let mut parser = Parser::new(source);
         let header = parser.header().map_err(|failure| parser.recover(failure, 0)).ok().flatten();
-        let members = parser.all_members(Inside::Package);
+        let mut members = parser.all_members(Inside::Package);
         if header.is_none() && members.is_empty() && parser.imports.is_empty() {
             let empty = Diagnostic::error("the file holds no model").at(source.place(0..0));
             parser
@@ -54,8 +54,7 @@ impl Document {
         }
         Failure::unless_empty(parser.errors)?;
 
-        let (mut others, mut members): (Vec<_>, Vec<_>) =
-            members.into_iter().partition(is_top_level);
+        let mut others: Vec<_> = members.extract_if(.., |member| is_top_level(member)).collect();
         let root = match (header, &members[..], others.first().map(|first| &first.kind)) {
             (None, [], Some(kind)) if !matches!(kind, Kind::Continuation(_)) => others.remove(0),
             (None, [Member { kind: Kind::Package(_), role: None, .. }], _) => members.remove(0),
@@ -149,6 +148,8 @@ impl<'s> Parser<'s> {
         loop {
             while self.cursor.eat(";") || inside == Inside::Enumeration && self.cursor.eat(",") {}
             if self.cursor.is("}") || self.cursor.token == Token::End {
+                // A model is mostly blocks of a statement or two.
+                members.shrink_to_fit();
                 return members;
             }
             let start = self.cursor.range.start;
@@ -207,6 +208,7 @@ impl<'s> Parser<'s> {
             stereotypes.push(stereotype(&mut self.cursor)?);
             lines.extend(documentation(self.cursor.gap()));
         }
+        stereotypes.shrink_to_fit();
         let documentation = (!lines.is_empty()).then(|| lines.join("\n"));
         let (start, first) = (self.cursor.range.start, self.cursor.range.clone());
         let (name, kind, inside) = head(self)?;
@@ -291,6 +293,9 @@ fn opens_block(cursor: &Cursor) -> bool {
 
 /// The text of the `///` comments in the gap before a statement.
 fn documentation(gap: &str) -> Vec<&str> {
+    if gap.trim_ascii_start().is_empty() {
+        return Vec::new();
+    }
     let comments = gap.split(['\n', '\r']).filter_map(|line| line.trim_start().strip_prefix("///"));
     let texts = comments.filter(|text| !text.starts_with('/'));
     texts.map(|text| text.strip_prefix(' ').unwrap_or(text).trim_end()).collect()

@@ -9,7 +9,7 @@ use crate::notation::lookup::has_instances;
 use crate::uml::{Content, Held, Holder, Instance, Property, Type, ValueSpec};
 use crate::{Element, Feature, Metaclass};
 
-/// A longer list is not written item by item, since reading an item takes time in its length.
+/// A longer list is not written item by item, unless it has gaps.
 const MAX_ITEMS: usize = 200;
 /// How many parts one path may lead through.
 const MAX_PATH: usize = 6;

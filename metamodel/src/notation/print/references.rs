@@ -53,7 +53,7 @@ impl<'h> Printer<'h> {
             let packaged = || self.lookup.packaged.resolve(scope, name, is_type(1));
             match name {
                 // A unit or a metaclass is hidden only by a member of a package.
-                [only] if only.parse::<Unit>().is_ok() => packaged(),
+                [only] if Unit::known(only).is_some() => packaged(),
                 [only] if is_tag(scope) && Metaclass::named(only).is_some() => packaged(),
                 _ => self.lookup.declared(scope, name, is_type(name.len())),
             }
@@ -77,7 +77,7 @@ impl<'h> Printer<'h> {
         let declared = || self.lookup.packaged.resolve(scope, &[name], is_type(1));
         let is_spelled = match (package.name(), of_type.metaclass()) {
             ("Units", Metaclass::PrimitiveType) => match declared()[..] {
-                [] => name == ANY || name.parse::<Unit>().is_ok() && name.trim() == name,
+                [] => name == ANY || Unit::known(name).is_some() && name.trim() == name,
                 [primitive] => columns.is_some() && primitive.is_a(Metaclass::PrimitiveType),
                 _ => false,
             },

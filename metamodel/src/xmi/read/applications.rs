@@ -116,7 +116,7 @@ impl<'t> Reading<'t> {
     fn read_base(&self, hub: &mut Hub, subject: Subject, name: &str, target: &str) -> bool {
         let owner = hub.element(subject.id).owner().map(|owner| Identified::Element(owner.id()));
         let is_base =
-            name.starts_with(BASE) && subject.scopes[&self.file.name].get(target).copied() == owner;
+            name.starts_with(BASE) && subject.scopes[&self.file.name].get(target) == owner;
         let stereotype = hub.element(subject.stereotype);
         if is_base && is_stand_in(stereotype) && stereotype.member(name).is_none() {
             hub.add_named(subject.stereotype, Feature::OwnedAttribute, Metaclass::Property, name);
@@ -196,7 +196,7 @@ impl<'t> Reading<'t> {
     fn read_words(&mut self, hub: &mut Hub, subject: Subject, tag: ElementId, value: &str) -> bool {
         let Some(property) = hub.element(tag).view::<Property>() else { return true };
         let scope = &subject.scopes[&self.file.name];
-        let is_id = |word| number::parse(word).is_none() && scope.contains_key(word);
+        let is_id = |word| number::parse(word).is_none() && scope.contains(word);
         let has_words = !value.trim().is_empty() && !value.starts_with('=');
         let (is_reference, is_list) = match TagKind::of(property) {
             TagKind::Reference => (

@@ -38,7 +38,7 @@ pub(super) fn recognize<'t>(
             if !copied.contains(&*id) {
                 report.extend(gained_tag(element).map(|note| note.at(copy.place())));
             }
-            scope.insert(id.to_string().into(), Identified::Element(element.id()));
+            scope.add(&id, Identified::Element(element.id()));
         }
         report.extend(lost_elements(file, copy, scope));
         recognized.push(copy.index());
@@ -67,7 +67,7 @@ fn gained_tag(element: Element) -> Option<Diagnostic> {
 fn lost_elements(file: &Parsed, copy: Node, scope: &Scope) -> Vec<Diagnostic> {
     let is_lost = |node: Node| {
         let id = node.attribute(&file.names.id);
-        id.is_some_and(|id| !id.contains(DERIVED) && !scope.contains_key(&id))
+        id.is_some_and(|id| !id.contains(DERIVED) && !scope.contains(&id))
     };
     let outermost =
         copy.descendants().filter(|&node| is_lost(node) && !node.parent().is_some_and(is_lost));

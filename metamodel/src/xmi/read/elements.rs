@@ -1,7 +1,6 @@
 //! The first stage: a file's top level, and an index of the ids below it.
 
 use std::borrow::Cow;
-use std::collections::hash_map::Entry;
 
 use super::{Identified, Mapped, Parsed, Reading, Scope, built_in};
 use crate::xmi::add_xml_attribute;
@@ -14,8 +13,9 @@ use crate::{Diagnostic, ElementId, Feature, Hub, Metaclass};
 impl<'t> Reading<'t> {
     pub(super) fn add_elements(&mut self, hub: &mut Hub) -> Scope<'t> {
         self.describe_document(hub);
-        let mut scope = Scope::default();
-        scope.reserve(self.file.tree.node_count());
+        let Parsed { tree, names, .. } = self.file;
+        let ids = tree.root().descendants().filter_map(|node| node.attribute_range(&names.id));
+        let mut scope = Scope::new(tree.source().text(), ids.count());
         let top_level = self.top_level_unwrapped(hub);
         let embedded =
             built_in::recognize(self.file, &top_level, hub, &mut scope, &mut self.report);
@@ -130,7 +130,7 @@ impl<'t> Reading<'t> {
         position: Option<i64>,
         scope: &mut Scope<'t>,
     ) {
-        let base = self.file.base(node).flatten().and_then(|base| scope.get(&base).copied());
+        let base = self.file.base(node).flatten().and_then(|base| scope.get(&base));
         let id = match base {
             Some(Identified::Element(base)) if hub.element(base).is_in_library() => {
                 return self.report.extend(built_in::ignored_application(self.file, node));
@@ -149,7 +149,7 @@ impl<'t> Reading<'t> {
         };
         position.into_iter().for_each(|position| hub.push(id, Feature::XmiPosition, position));
         if let Some(name) = node.attribute(&self.file.names.id) {
-            scope.entry(name).or_insert(Identified::Element(id));
+            scope.add(&name, Identified::Element(id));
         }
     }
 
@@ -168,10 +168,8 @@ impl<'t> Reading<'t> {
         for node in self.file.tree.root().descendants() {
             let Some(id) = node.attribute(&self.file.names.id) else { continue };
             match self.mapped[node.index()] {
-                Mapped::Uml(element) => match scope.entry(id) {
-                    Entry::Vacant(entry) => _ = entry.insert(Identified::Element(element)),
-                    Entry::Occupied(entry) => repeats.push((entry.key().clone(), node)),
-                },
+                Mapped::Uml(element) if scope.add(&id, Identified::Element(element)) => {}
+                Mapped::Uml(_) => repeats.push((id, node)),
                 Mapped::Foreign(element) | Mapped::Opaque(element) => {
                     others.push((id, Identified::Element(element)));
                 }
@@ -179,7 +177,7 @@ impl<'t> Reading<'t> {
                 _ => {}
             }
         }
-        others.into_iter().for_each(|(id, other)| _ = scope.entry(id).or_insert(other));
+        others.into_iter().for_each(|(id, other)| _ = scope.add(&id, other));
         if let Some((id, node)) = repeats.first() {
             let others = super::and_others(repeats.len());
             self.report.push(

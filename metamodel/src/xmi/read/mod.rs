@@ -10,10 +10,10 @@ mod files;
 mod identify;
 mod nodes;
 mod references;
+mod scope;
 mod settings;
 mod stereotypes;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -26,6 +26,7 @@ use crate::{ElementId, Feature, File, Hub, Metaclass, Report, Result, SourceOrig
 use files::Parsed;
 pub(super) use files::percent_decoded;
 use references::Proxies;
+use scope::{Identified, Scope};
 use stereotypes::Catalog;
 
 /// Adds what an XMI file holds to the hub, and returns its [`super::Document`].
@@ -59,18 +60,8 @@ pub fn read(
     Ok(readings[0].document)
 }
 
-/// The elements of one file, by id.
-type Scope<'t> = FxHashMap<Cow<'t, str>, Identified>;
 /// The scope of each file, by the file's name.
 type Scopes<'t> = FxHashMap<Arc<str>, Scope<'t>>;
-
-/// What an id stands for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Identified {
-    Element(ElementId),
-    /// Something that the writer derived, and will derive again.
-    Derived,
-}
 
 /// What an XML node became.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -140,11 +131,11 @@ impl<'t> Reading<'t> {
 fn earlier_scopes<'t>(hub: &Hub, files: &[Parsed]) -> Scopes<'t> {
     let scope = |name: &Arc<str>| {
         let elements = hub.document_of(name)?.roots().flat_map(|root| root.descendants());
-        let entries = elements.filter_map(|element| {
-            let id = element.text(Feature::XmiId)?.to_owned();
-            Some((id.into(), Identified::Element(element.id())))
-        });
-        Some((name.clone(), entries.collect()))
+        let mut scope = Scope::default();
+        for (element, id) in elements.filter_map(|it| Some((it, it.text(Feature::XmiId)?))) {
+            scope.add(id, Identified::Element(element.id()));
+        }
+        Some((name.clone(), scope))
     };
     files.iter().flat_map(|file| file.links.values().flatten()).filter_map(scope).collect()
 }

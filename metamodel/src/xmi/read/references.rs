@@ -69,7 +69,7 @@ impl<'t> Reading<'t> {
         mut found: impl FnMut(&mut Hub, ElementId),
     ) -> bool {
         // An id is not meant to hold spaces, but some do.
-        if let Some(&Identified::Element(target)) = scopes[&self.file.name].get(value) {
+        if let Some(Identified::Element(target)) = scopes[&self.file.name].get(value) {
             found(hub, target);
             return !value.contains([' ', '#']);
         }
@@ -100,7 +100,7 @@ impl<'t> Reading<'t> {
         id: &str,
     ) -> Option<ElementId> {
         match scopes[&self.file.name].get(id) {
-            Some(Identified::Element(target)) => Some(*target),
+            Some(Identified::Element(target)) => Some(target),
             Some(Identified::Derived) => None,
             None => Some(self.proxies.by_address.get(id).copied().unwrap_or_else(|| {
                 let proxy = self.add_proxy(hub, node, None);
@@ -136,7 +136,7 @@ impl<'t> Reading<'t> {
             {
                 Some(hub.metaclass_type(root, metaclass))
             }
-            (_, Some(Identified::Element(target))) => Some(*target),
+            (_, Some(Identified::Element(target))) => Some(target),
             _ => self.proxies.by_address.get(href).copied(),
         };
         let proxy = self.add_proxy(hub, node, target);

@@ -64,11 +64,11 @@ impl<'t> Reading<'t> {
         value: &str,
     ) -> Option<bool> {
         let Subject { id, node, scopes } = subject;
-        let scope = &scopes[&self.file.name];
         match info.kind {
             FeatureKind::Owned(_) => {
+                let scope = &scopes[&self.file.name];
                 let is_listed = |word| match scope.get(word) {
-                    Some(&Identified::Element(child)) => {
+                    Some(Identified::Element(child)) => {
                         let child = hub.element(child);
                         child.owner() == Some(hub.element(id)) && lists(info.feature, child)
                     }
@@ -131,7 +131,7 @@ impl<'t> Reading<'t> {
         self.file.may_hold_derived
             && node.attribute_range("type").is_none()
             && node.attribute("association").is_some_and(|association| {
-                scopes[&self.file.name].get(&*association) == Some(&Identified::Derived)
+                scopes[&self.file.name].get(&association) == Some(Identified::Derived)
             })
     }
 }

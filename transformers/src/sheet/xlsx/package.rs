@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{Cursor, Read, Write};
-use std::sync::Arc;
 
-use hubwright_metamodel::{Diagnostic, Failure, File, Report, Result, Source, TextEdit, limit};
+use hubwright_metamodel::{
+    Bytes, Diagnostic, Failure, File, Report, Result, Source, TextEdit, limit,
+};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
@@ -19,7 +20,7 @@ const COMPRESSION_LEVEL: i64 = 2;
 /// An archive, with the changes made to it so far.
 pub(in crate::sheet) struct Package {
     file: File,
-    archive: ZipArchive<Cursor<Arc<[u8]>>>,
+    archive: ZipArchive<Cursor<Bytes>>,
     /// The new bytes of parts by their index in the archive, or `None` to drop one.
     changed: BTreeMap<usize, Option<Vec<u8>>>,
 }
