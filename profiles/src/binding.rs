@@ -78,7 +78,7 @@ pub fn table(element: Element) -> Result<Option<TableBinding>> {
 }
 
 fn binding(tie: Application, file: &str, index: usize, address: String) -> Result<Binding> {
-    let place = |tag| tie.values(tag).get(index).and_then(|item| item.place());
+    let place = |tag| tie.item(tag, index)?.place();
     let unit = text(tie, "unit", index).map(|unit| unit.parse::<Unit>()).transpose();
     Ok(Binding {
         file: required(tie, file, index)?,
@@ -104,7 +104,7 @@ fn required(tie: Application, tag: &str, index: usize) -> Result<String> {
 }
 
 fn text(tie: Application, tag: &str, index: usize) -> Option<String> {
-    let value = tie.values(tag).get(index).copied().and_then(ValueSpec::literal)?;
+    let value = tie.item(tag, index).and_then(ValueSpec::literal)?;
     value.text().filter(|text| !text.is_empty()).map(Into::into)
 }
 

@@ -469,8 +469,10 @@ impl Workspace {
         };
         let found = fingerprint(&file.bytes);
         let record = self.saved_lock.generated.get(name);
-        let remembered =
-            || std::fs::read_to_string(self.files.root().join(REMEMBERED)).unwrap_or_default();
+        let remembered = || {
+            self.files.depend_on_more();
+            std::fs::read_to_string(self.files.root().join(REMEMBERED)).unwrap_or_default()
+        };
         if Some(&*found) == new
             || record.is_some_and(|record| record.sha256 == found)
             || remembered().lines().any(|line| line == found)

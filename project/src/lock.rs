@@ -18,6 +18,8 @@ const FORMAT: i64 = 1;
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 pub(crate) struct Lock {
+    /// As the file states it, until that has been checked.
+    format: Option<toml::Value>,
     /// By path.
     #[serde(default)]
     pub(crate) values: BTreeMap<String, ValueRecord>,
@@ -43,8 +45,8 @@ pub(crate) struct ValueRecord {
     /// Whether a table's cell shows the class's default, rather than being blank and solved.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) default: bool,
-    /// The bound places that held it.
-    pub(crate) at: BTreeSet<String>,
+    /// The bound places that held it, sorted.
+    pub(crate) at: Vec<String>,
     /// The caption that each bound cell had, by its place.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) beside: BTreeMap<String, String>,
@@ -75,8 +77,14 @@ impl Lock {
         struct Version {
             format: toml::Value,
         }
-        check_format(Some(&from_toml::<Version>(&source).map_err(explain)?.format), FORMAT, file)?;
-        from_toml(&source).map_err(explain)
+        let mut lock = from_toml::<Self>(&source);
+        // A long lock is read once. One that cannot be may be of a newer format.
+        let format = match lock.as_mut().ok().and_then(|lock| lock.format.take()) {
+            Some(format) => format,
+            None => from_toml::<Version>(&source).map_err(explain)?.format,
+        };
+        check_format(Some(&format), FORMAT, file)?;
+        lock.map_err(explain)
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hubwright_metamodel::uml::Instance;
 use hubwright_metamodel::{Diagnostic, Element, ElementId, File, Hub, Report, Result, Value};
 use hubwright_transformers::{Folder, Reader, Transformer};
+use rustc_hash::FxHashSet;
 
 use crate::Files;
 use crate::target::Target;
@@ -75,7 +76,7 @@ impl SourceModel {
         }
         self.reload(files, report)?;
         while let Some((name, _)) = doomed.first().cloned() {
-            let here: Vec<_> =
+            let here: FxHashSet<_> =
                 doomed.extract_if(.., |(file, _)| *file == name).map(|(_, names)| names).collect();
             let instances =
                 self.hub.all::<Instance>().filter(|instance| here.contains(&qualified(**instance)));
@@ -126,7 +127,7 @@ impl SourceModel {
 
     /// Stages each source file that holds a changed value.
     pub(crate) fn stage(&mut self, files: &mut Files, report: &mut Report) -> Result<()> {
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         self.changed.retain(|&holder| seen.insert(holder));
         let hub = &self.hub;
         // An item that a shorter list has since dropped is no longer in any model.

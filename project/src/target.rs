@@ -1,8 +1,11 @@
 //! From a path to the place in the hub where its value is written.
 
+use std::cell::OnceCell;
+
 use hubwright_analysis::{Kind, Node, Product};
 use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{Diagnostic, ElementId, Path, Result, Step};
+use rustc_hash::FxHashMap;
 
 /// A holder, named so that it can be found, or made, in any clone of the hub.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,6 +13,13 @@ pub(crate) struct Target {
     /// A class, a named instance or a top-level instance.
     pub(crate) anchor: ElementId,
     pub(crate) path: Path,
+}
+
+/// A product in which the nodes of many targets are looked for.
+pub(crate) struct Objects<'p> {
+    product: &'p Product,
+    /// The objects of each class and of its subclasses.
+    by_class: OnceCell<FxHashMap<ElementId, Vec<Node<'p>>>>,
 }
 
 impl Target {
@@ -62,14 +72,30 @@ impl Target {
 
     /// The nodes whose value it is: one for a slot, and for a default one in each instance.
     pub(crate) fn nodes<'p>(&self, product: &'p Product) -> Vec<Node<'p>> {
-        let objects = match product.hub().element(self.anchor).view::<Class>() {
-            Some(class) => {
-                let conforms =
-                    |object: &Node| object.class().is_some_and(|of| of.conforms_to(class));
-                product.objects().filter(conforms).collect()
+        Objects::of(product).nodes(self)
+    }
+}
+
+impl<'p> Objects<'p> {
+    pub(crate) fn of(product: &'p Product) -> Self {
+        Self { product, by_class: OnceCell::new() }
+    }
+
+    /// See [`Target::nodes`].
+    pub(crate) fn nodes(&self, target: &Target) -> Vec<Node<'p>> {
+        let node = |object: &Node<'p>| object.find(&target.path).ok();
+        if self.product.hub().element(target.anchor).view::<Class>().is_none() {
+            return self.product.object_of(target.anchor).iter().filter_map(node).collect();
+        }
+        let by_class = self.by_class.get_or_init(|| {
+            let mut by_class = FxHashMap::<_, Vec<_>>::default();
+            for object in self.product.objects() {
+                for class in object.class().into_iter().flat_map(Class::lineage) {
+                    by_class.entry(class.id()).or_default().push(object);
+                }
             }
-            None => Vec::from_iter(product.object_of(self.anchor)),
-        };
-        objects.into_iter().filter_map(|object| object.find(&self.path).ok()).collect()
+            by_class
+        });
+        by_class.get(&target.anchor).into_iter().flatten().filter_map(node).collect()
     }
 }

@@ -8,7 +8,7 @@ use hubwright_metamodel::uml::Holder;
 use hubwright_metamodel::{Diagnostic, ElementId, Failure, Hub, Path, Report, Result, Value};
 use hubwright_transformers::Transformer;
 use hubwright_transformers::sheet::Table;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::export::Exports;
 use crate::growth::Growth;
@@ -23,6 +23,9 @@ use crate::stale::Jobs;
 use crate::sync::Pulled;
 use crate::target::Target;
 use crate::{Event, Files, MANIFEST, Manifest, Setting, Trail, Update, setting};
+
+/// How many events back a write is merged with an earlier one.
+const MERGED_WRITES: usize = 1000;
 
 /// A hub with the files around it. All work happens in memory, until [`Self::commit`].
 pub struct Workspace {
@@ -293,13 +296,28 @@ impl Workspace {
             matches!(event, Event::Written(earlier)
                 if (&earlier.path, &earlier.file, &earlier.address) == (&update.path, &update.file, &update.address))
         };
-        if let Some(at) = self.events.iter().rev().take(1000).position(is_same)
+        if let Some(at) = self.events.iter().rev().take(MERGED_WRITES).position(is_same)
             && let Event::Written(earlier) = self.events.remove(self.events.len() - 1 - at)
         {
             update.old = earlier.old;
         }
         if !update.old.same_as(&update.new) {
             self.events.push(Event::Written(update));
+        }
+    }
+
+    /// Notes writes that each go to another place.
+    pub(crate) fn record_writes(&mut self, updates: Vec<Update>) {
+        let earlier = self.events.iter().rev().take(MERGED_WRITES).filter_map(|event| {
+            if let Event::Written(update) = event { Some(update.path.clone()) } else { None }
+        });
+        let earlier: FxHashSet<_> = earlier.collect();
+        for update in updates {
+            if earlier.contains(&update.path) {
+                self.record_write(update);
+            } else if !update.old.same_as(&update.new) {
+                self.events.push(Event::Written(update));
+            }
         }
     }
 

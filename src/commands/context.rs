@@ -1,10 +1,11 @@
 //! The global options, and the output and exit status of one command.
 
+use std::cell::RefCell;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use hubwright_metamodel::{Report, Result, Severity};
-use hubwright_project::{Files, Options, Workspace};
+use hubwright_project::{Files, Memo, Options, Workspace};
 use hubwright_transformers::registry;
 use serde_json::Value as Json;
 
@@ -21,6 +22,8 @@ pub(crate) struct Context {
     pub(super) has_finding: bool,
     /// The keys of the object to print, with the text of each value, if `--json` asks for one.
     json: Option<Vec<(String, String)>>,
+    /// A copy of the text that is printed, while one is being kept.
+    transcript: Option<RefCell<String>>,
 }
 
 impl Context {
@@ -32,6 +35,7 @@ impl Context {
             report: Report::default(),
             has_finding: false,
             json: json.then(Vec::new),
+            transcript: None,
         }
     }
 
@@ -44,8 +48,41 @@ impl Context {
     /// Prints text for people, unless JSON is asked for.
     pub(super) fn say(&self, text: impl FnOnce() -> String) {
         if self.json.is_none() {
-            terminal::print(&text());
+            let text = text();
+            self.transcript.iter().for_each(|copy| copy.borrow_mut().push_str(&text));
+            terminal::print(&text);
         }
+    }
+
+    /// Does work on the project that writes nothing. If it last found nothing to report, and every
+    /// file that it read is unchanged, only its output is repeated.
+    pub(super) fn remembering(
+        &mut self,
+        command: &str,
+        work: impl FnOnce(&mut Self, Options) -> Result<()>,
+    ) -> Result<()> {
+        type Output = (String, Option<Vec<(String, String)>>);
+        let mut options = self.with_global(Options::default());
+        let question = format!("{command}, as JSON: {}", self.wants_json());
+        let Some(memo) = Memo::of(&self.folder, &question, &mut options) else {
+            return work(self, options);
+        };
+        let answer = memo.recall(&mut self.report)?;
+        if let Some((text, json)) = answer.and_then(|it| serde_json::from_str::<Output>(&it).ok()) {
+            self.say(|| text);
+            self.json = json;
+            return Ok(());
+        }
+        self.transcript = Some(RefCell::default());
+        work(self, options)?;
+        let text = self.transcript.take().unwrap_or_default().into_inner();
+        if !self.has_finding
+            && self.report.diagnostics().is_empty()
+            && let Ok(answer) = serde_json::to_string(&(text, &self.json))
+        {
+            memo.keep(&answer);
+        }
+        Ok(())
     }
 
     pub(super) fn wants_json(&self) -> bool {

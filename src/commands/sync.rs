@@ -43,7 +43,7 @@ impl Sync {
 
 impl Status {
     pub(super) fn execute(self, context: &mut Context) -> Result<()> {
-        sync(context, Options::default(), Finish::Status)
+        context.remembering("status", |context, options| sync(context, options, Finish::Status))
     }
 }
 

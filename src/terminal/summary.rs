@@ -1,5 +1,6 @@
 //! What a run read, found changed, solved and wrote.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use hubwright_analysis::equations::{Requirement, Verdict};
@@ -96,29 +97,36 @@ pub(crate) fn requirements(requirements: &[Requirement]) -> String {
 
 /// Each file that changes, with the values that change in it.
 pub(crate) fn writes(title: &str, files: &[Arc<str>], events: &[Event]) -> String {
+    let mut by_file = BTreeMap::<_, Vec<_>>::new();
+    for event in events {
+        if let Event::Written(Update { file, .. })
+        | Event::RowWritten { file, .. }
+        | Event::Generated { file, .. } = event
+        {
+            by_file.entry(file).or_default().push(event);
+        }
+    }
     let mut text = String::new();
     for name in files {
         let mut rows = Vec::new();
         let mut format = String::new();
-        for event in events {
+        for event in by_file.remove(name).unwrap_or_default() {
             match event {
-                Event::Written(update) if update.file == *name => {
+                Event::Written(update) => {
                     rows.push(vec![
                         update.address.clone().unwrap_or_default(),
                         update.path.clone(),
                         step(update),
                     ]);
                 }
-                Event::RowWritten { name: row, file, is_added } if file == name => {
+                Event::RowWritten { name: row, is_added, .. } => {
                     rows.push(vec![
                         String::new(),
                         row.clone(),
                         if *is_added { "added" } else { "removed" }.into(),
                     ]);
                 }
-                Event::Generated { file, format: title } if file == name => {
-                    format = format!(" ({title})")
-                }
+                Event::Generated { format: title, .. } => format = format!(" ({title})"),
                 _ => {}
             }
         }

@@ -40,6 +40,7 @@ mod saved;
 mod sheets;
 mod simulink;
 mod solving;
+mod status;
 mod step;
 #[cfg(unix)]
 mod strangers;

@@ -81,6 +81,7 @@ impl Folder {
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_hubwright"));
         command.current_dir(self.0.path()).args(arguments).env("NO_COLOR", "1");
+        command.env("HUBWRIGHT_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
         command
     }
 

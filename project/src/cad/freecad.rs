@@ -11,10 +11,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
-use super::cache;
 use super::reply::Reply;
 use crate::programs::{Job, Scratch, Tool};
+use crate::user_cache::Shelf;
 use crate::{Event, Files, Workspace, rendering};
+
+/// What FreeCAD answered before, by the hash of what it was asked: its reply and the saved file.
+const ANSWERED: Shelf =
+    Shelf { name: "freecad-answers", most_entries: usize::MAX, most_bytes: 256 << 20 };
 
 const TOOL: Tool = Tool {
     title: "FreeCAD",
@@ -94,7 +98,8 @@ impl FreeCad<'_> {
         let mut open = Vec::new();
         for &(key, request) in requests {
             let lasting = hash([version.as_bytes(), key.as_bytes()]);
-            match cache::get(&lasting)
+            match ANSWERED
+                .get(&lasting)
                 .and_then(|(reply, output)| request.answer(&reply, output).ok())
             {
                 Some(answer) => _ = self.answers.0.insert(key.clone(), answer),
@@ -123,7 +128,7 @@ impl FreeCad<'_> {
             })?;
             let output = fs::read(path(number, "output")?).unwrap_or_default();
             let answer = request.answer(&reply, output)?;
-            cache::put(&lasting, &reply, &answer.output);
+            ANSWERED.put(&lasting, &reply, &answer.output);
             self.answers.0.insert(key.clone(), answer);
             let event = Event::Ran { call: request.subject.clone(), program: TOOL.title.into() };
             self.events.extend((!self.events.contains(&event)).then_some(event));

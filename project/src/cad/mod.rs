@@ -1,7 +1,6 @@
 //! CAD programs in the loop: FreeCAD, which is run, and those that scripts are written for.
 
 mod building;
-mod cache;
 mod freecad;
 mod reading;
 mod reply;

@@ -28,6 +28,7 @@ use journal::{Change, Journal};
 use lock::FolderLock;
 pub(crate) use obstacles::cause;
 pub(crate) use snapshot::{Hashes, Snapshot, hash_on_disk};
+pub(crate) use trail::Evidence;
 pub use trail::Trail;
 
 /// The folder in a project that holds the journal and what the last run replaced.
@@ -122,6 +123,17 @@ impl Files {
         if !self.entries.contains_key(path) {
             self.trail.iter().for_each(|trail| trail.note_current(path));
         }
+    }
+
+    /// Notes that the work depends on something other than the content of the files that it reads.
+    pub(crate) fn depend_on_more(&self) {
+        self.trail.iter().for_each(Trail::note_partial);
+    }
+
+    /// Whether a plain file has the name of one of the folders that a project may have.
+    pub(crate) fn is_file_for_folder(&self, name: &str) -> bool {
+        let path = self.root.join(name);
+        path.is_file().then(|| self.depend_on(&path)).is_some()
     }
 
     /// Records in `trail` every file that is read or written from now on.
@@ -270,7 +282,18 @@ impl Files {
 
     /// The real path that a name leads to.
     pub fn locate(&self, name: &str) -> Result<PathBuf> {
-        location::resolve(&self.root, self.bound_to(name)?.as_deref().unwrap_or(name))
+        self.resolve(self.bound_to(name)?.as_deref().unwrap_or(name))
+    }
+
+    /// The same for a name that has no component in it.
+    fn resolve(&self, name: &str) -> Result<PathBuf> {
+        let path = location::resolve(&self.root, name);
+        match (&self.trail, &path) {
+            (Some(trail), Ok(path)) => trail.note_name(name, path),
+            (Some(trail), Err(_)) => trail.note_partial(),
+            (None, _) => {}
+        }
+        path
     }
 
     fn journals(&self) -> [Journal<'_>; 2] {

@@ -41,11 +41,13 @@ impl Files {
         if let Some(entry) = self.entries.get(&path) {
             return fingerprint(&entry.current);
         }
+        self.depend_on_more();
         fingerprint(&disk::read(&path).ok()?)
     }
 
     /// One of Hubwright's own files.
     pub(crate) fn read_own(&self, name: &str) -> Option<Bytes> {
+        self.depend_on_more();
         disk::read(&self.own_path(name).ok()?).ok()?
     }
 

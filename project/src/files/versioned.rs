@@ -19,7 +19,7 @@ impl Files {
     /// From now on, takes names such as `@Cylinder/sizes.xlsx` as a workspace resolves them, by
     /// default the one that is in use. Only a project's folder has such names.
     pub fn follow_versions(&mut self, workspace: Option<&str>) -> Result<()> {
-        if workspace.is_none() && !self.exists(&location::resolve(&self.root, crate::MANIFEST)?) {
+        if workspace.is_none() && !self.exists(&self.resolve(crate::MANIFEST)?) {
             return Ok(());
         }
         let workspace = workspace.map(str::to_owned).or_else(|| self.workspace_in_use());
@@ -31,7 +31,7 @@ impl Files {
     /// Makes a workspace the one that this copy of the project uses.
     pub(crate) fn use_workspace(&self, workspace: &str) -> Result<()> {
         let name = format!("{STATE_FOLDER}/{IN_USE}");
-        let folder = location::resolve(&self.root, STATE_FOLDER)?;
+        let folder = self.resolve(STATE_FOLDER)?;
         obstacles::check_inside(&name, &folder, &self.root)?;
         // Removing first, and creating anew, never writes through a link that came with the project.
         let write = |file: &str, text: &str| {
@@ -46,7 +46,8 @@ impl Files {
 
     /// The names of the files below a folder, from there, staged ones included.
     pub(crate) fn names_in(&self, folder: &str) -> Result<BTreeSet<String>> {
-        let folder = location::resolve(&self.root, folder)?;
+        let folder = self.resolve(folder)?;
+        self.depend_on_more();
         let on_disk = WalkDir::new(&folder).into_iter().flatten().map(|entry| entry.into_path());
         let all = on_disk.chain(self.entries.keys().cloned());
         let is_marker = |path: &Path| {
@@ -59,7 +60,7 @@ impl Files {
 
     /// Whether the command has looked at any file below a folder.
     pub(crate) fn has_opened_in(&self, folder: &str) -> bool {
-        let folder = location::resolve(&self.root, folder);
+        let folder = self.resolve(folder);
         folder.is_ok_and(|folder| self.entries.keys().any(|path| path.starts_with(&folder)))
     }
 
@@ -75,7 +76,7 @@ impl Files {
             return Ok(None);
         };
         let exists = |name: &str| {
-            let Ok(path) = location::resolve(&self.root, name) else { return false };
+            let Ok(path) = self.resolve(name) else { return false };
             // A file that turns up in a draft hides the inherited one.
             if !self.exists(&path) {
                 self.depend_on(&path);

@@ -76,7 +76,7 @@ impl Workspace {
 
 /// Only a project has any: loose files may lie beside anyone's folder of that name.
 pub(crate) fn overrides(files: &mut Files, report: &mut Report) -> Result<Overrides> {
-    if !files.root().join(MANIFEST).is_file() || files.root().join("templates").is_file() {
+    if !files.root().join(MANIFEST).is_file() || files.is_file_for_folder("templates") {
         return Ok(Overrides::default());
     }
     Overrides::load(&mut |name| open(name, files, report))

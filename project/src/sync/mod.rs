@@ -22,6 +22,7 @@ use drafts::{Changes, Drafts};
 use hubwright_metamodel::{Diagnostic, File, Hub, Report, Result, Value};
 use reconcile::{has_gap, is_same};
 
+use crate::target::Objects;
 use crate::workspace::State;
 use crate::{Event, Workspace};
 
@@ -88,10 +89,10 @@ impl Workspace {
         let plain = self.files.read(name)?;
         let name: Arc<str> = self.files.canonical_name(name)?.into();
         let Some(State { product, pulled, .. }) = &self.state else { return Ok(plain) };
-        let mut changes = Vec::new();
+        let (mut changes, objects) = (Vec::new(), Objects::of(product));
         for tie in &pulled.ties {
             for site in tie.sites.iter().filter(|site| site.file == name && !site.is_calculated()) {
-                let value = tie.effective(product);
+                let value = tie.effective(&objects);
                 let is_there = tie.read(site, product.hub()).is_ok_and(|old| is_same(&old, &value));
                 if !is_there && !has_gap(&value) {
                     changes.push((tie, site, value));

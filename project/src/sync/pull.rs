@@ -12,6 +12,7 @@ use super::drafts::Changes;
 use super::reconcile::{Claim, is_blank, is_same, or_empty, reconcile, without_filled};
 use super::tie::{self, Blank, Site, Tie};
 use crate::lock::ValueRecord;
+use crate::target::Objects;
 use crate::workspace::State;
 use crate::{Event, Update, Workspace, setting};
 
@@ -113,11 +114,10 @@ impl Workspace {
             });
             pulled.events.extend(voices.iter().filter_map(|voice| voice.change(tie, &agreed)));
             let giver = voices.iter().find(|voice| is_same(&voice.claim.value, &given));
-            let place = giver.and_then(|voice| voice.site).map(Site::place);
             let is_stated =
                 tie.source.as_ref().map_or(is_blank(&given), |(_, stated)| is_same(stated, &given));
             if !is_stated {
-                hub.give(tie.holder, &given, place)?;
+                hub.give(tie.holder, &given, giver.and_then(|voice| voice.site).map(Site::place))?;
             }
             (tie.given, tie.choices) = (given, choices);
         }
@@ -198,10 +198,10 @@ impl Workspace {
         }
         let mut solved = product.clone();
         self.solve_with_cad(&mut solved)?;
-        let mut changes = Changes::new();
+        let (mut changes, objects) = (Changes::new(), Objects::of(&solved));
         for tie in &pulled.ties {
             for site in tie.sites.iter().filter(feeds) {
-                let value = tie.effective(&solved);
+                let value = tie.effective(&objects);
                 if tie.blank == Blank::Bound && is_blank(&value) {
                     let message = format!(
                         "`{}` has no value, so a formula that uses it here finds a blank",

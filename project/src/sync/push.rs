@@ -10,7 +10,7 @@ use super::drafts::Changes;
 use super::reconcile::{completed, has_gap, is_blank, is_same, or_empty};
 use super::tie::{Blank, Site, Tie};
 use crate::lock::ValueRecord;
-use crate::target::Target;
+use crate::target::{Objects, Target};
 use crate::workspace::State;
 use crate::{Update, Workspace};
 
@@ -36,12 +36,12 @@ impl Workspace {
         }
         let hub = product.hub();
         let mut changes = Changes::new();
-        let mut records = BTreeMap::new();
+        let (mut records, mut writes, objects) = (Vec::new(), Vec::new(), Objects::of(product));
         let mut errors = Vec::new();
         let awaits_simulation = crate::simulating::signals::are_awaited(product)?
             || state.solved.as_ref().is_some_and(|solved| !solved.awaited.is_empty());
         for tie in &pulled.ties {
-            let effective = tie.effective(product);
+            let effective = tie.effective(&objects);
             // A file keeps showing the last simulation's result until there is another.
             if awaits_simulation && has_gap(&effective) && tie.givers().next().is_none() {
                 let old = self.lock.values.get_key_value(&tie.key);
@@ -58,7 +58,7 @@ impl Workspace {
                 match self.replaced(tie, site, &wanted, hub) {
                     Ok(Some(old)) => {
                         let (path, address) = (tie.key.clone(), Some(site.address.clone()));
-                        self.record_write(Update {
+                        writes.push(Update {
                             path,
                             file: site.file.clone(),
                             address,
@@ -71,8 +71,9 @@ impl Workspace {
                     Err(failure) => errors.extend(failure),
                 }
             }
-            records.insert(tie.key.clone(), self.push_to_source(tie, &effective)?);
+            records.push((tie.key.clone(), self.push_to_source(tie, &effective, &mut writes)?));
         }
+        self.record_writes(writes);
         errors.extend(shared_places(&pulled.ties, &changes));
         Failure::unless_empty(errors)?;
         for file in pulled.drafts.patched(&changes, hub, &mut self.report)?.files() {
@@ -80,20 +81,28 @@ impl Workspace {
                 self.files.stage(&file.name, file.bytes.clone())?;
             }
         }
-        self.lock.values = records;
+        self.lock.values = records.into_iter().collect();
         self.decided.clear();
         Ok(())
     }
 
     /// Brings the source up to date if it states the value, and returns the value's new record.
-    fn push_to_source(&mut self, tie: &Tie, effective: &Value) -> Result<ValueRecord> {
+    fn push_to_source(
+        &mut self,
+        tie: &Tie,
+        effective: &Value,
+        writes: &mut Vec<Update>,
+    ) -> Result<ValueRecord> {
         let old = self.lock.values.get(&tie.key);
         // A formula's result under the settings of one run is nobody's given value.
         let is_passing = !self.options.settings.is_empty() && tie.givers().any(Site::is_calculated);
         if let Some(old) = old.filter(|_| is_passing) {
             return Ok(old.clone());
         }
-        let record = ValueRecord {
+        let mut at: Vec<_> = tie.sites.iter().map(|site| site.label.clone()).collect();
+        at.sort_unstable();
+        at.dedup();
+        let mut record = ValueRecord {
             given: if is_blank(&tie.given) { Value::Unknown } else { tie.given.clone() },
             filled: if is_same(effective, &tie.given) || is_blank(effective) {
                 Value::Unknown
@@ -101,19 +110,21 @@ impl Workspace {
                 effective.clone()
             },
             default: tie.blank == Blank::Default && is_blank(&tie.given),
-            at: tie.sites.iter().map(|site| site.label.clone()).collect(),
+            at,
             beside: (tie.sites.iter())
                 .filter_map(|site| Some((site.label.clone(), site.caption.clone()?)))
                 .collect(),
         };
-        let record = old.filter(|old| **old == record).cloned().unwrap_or(record);
+        if let Some(old) = old.filter(|old| **old == record) {
+            (record.given, record.filled) = (old.given.clone(), old.filled.clone());
+        }
         if let Some((file, stated)) = &tie.source
             && !is_same(stated, &tie.given)
             && !is_passing
         {
             self.source.give(&tie.target, &tie.given)?;
             let (path, old, new) = (tie.key.clone(), stated.clone(), tie.given.clone());
-            self.record_write(Update { path, file: file.clone(), address: None, old, new });
+            writes.push(Update { path, file: file.clone(), address: None, old, new });
         }
         Ok(record)
     }

@@ -1,8 +1,8 @@
 //! A bound value with all its places, and the translation between a file's values and the hub's.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use hubwright_analysis::Product;
 use hubwright_metamodel::uml::{Held, Holder, Property, Scalar, Type};
 use hubwright_metamodel::{
     Diagnostic, ElementId, Hub, Place, Quantity, Result, Step, Unit, Value, number,
@@ -11,13 +11,13 @@ use hubwright_profiles::binding::{self, Direction};
 use hubwright_transformers::Found;
 use hubwright_transformers::registry;
 use hubwright_transformers::sheet::Column;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reconcile::{completed, is_blank, is_same};
 use crate::Files;
 use crate::model::SourceModel;
 use crate::setting::about;
-use crate::target::Target;
+use crate::target::{Objects, Target};
 
 /// One value that is bound to files.
 pub(super) struct Tie {
@@ -74,6 +74,8 @@ pub(super) struct Site {
 pub(super) fn bound_values(source: &SourceModel, files: &Files) -> Result<Vec<Tie>> {
     let mut ties = Vec::new();
     let mut keys = FxHashSet::default();
+    // Following a name to its file asks the disk about each folder on the way.
+    let mut located = FxHashMap::<String, (Arc<str>, bool)>::default();
     let holders = source.hub.elements().filter(|found| found.applications().next().is_some());
     for holder in holders.filter_map(|element| element.view::<Holder>()) {
         let bindings = binding::bindings(*holder)?;
@@ -86,17 +88,25 @@ pub(super) fn bound_values(source: &SourceModel, files: &Files) -> Result<Vec<Ti
             tie.key = packages.fold(tie.key, |key, package| format!("{}.{key}", package.name()));
         }
         for binding in bindings {
-            let file = files
-                .canonical_name(&binding.file)
-                .map_err(|failure| failure.or_at(binding.place.clone()))?;
-            let unit = binding.unit.or_else(|| implied_unit(&file, holder));
+            let (file, is_in_si) = match located.entry(binding.file) {
+                Entry::Occupied(known) => known.get().clone(),
+                Entry::Vacant(new) => {
+                    let file = files.canonical_name(new.key());
+                    let file = file.map_err(|failure| failure.or_at(binding.place.clone()))?;
+                    let is_in_si = registry::for_file(&file).is_ok_and(|it| it.is_in_si());
+                    new.insert((file.into(), is_in_si)).clone()
+                }
+            };
+            let scalar = scalar_of(holder);
+            let implied = || Some(Unit::si(scalar.as_ref()?.unit()?.dimension()));
+            let unit = binding.unit.or_else(|| is_in_si.then(implied)?);
             let site = Site {
                 label: format!("{file}:{}", binding.address),
                 found: Err(Diagnostic::error("not read").into()),
-                file: file.into(),
+                file,
                 address: binding.address,
                 unit,
-                scalar: scalar_of(holder),
+                scalar,
                 caption: None,
                 column: None,
                 is_new: false,
@@ -108,12 +118,6 @@ pub(super) fn bound_values(source: &SourceModel, files: &Files) -> Result<Vec<Ti
         ties.push(tie);
     }
     Ok(ties)
-}
-
-/// The SI unit for a holder's numbers, if the file's format prescribes SI.
-fn implied_unit(file: &str, holder: Holder) -> Option<Unit> {
-    registry::for_file(file).ok().filter(|format| format.is_in_si())?;
-    Some(Unit::si(scalar_of(holder)?.unit()?.dimension()))
 }
 
 pub(super) fn scalar_of(holder: Holder) -> Option<Scalar> {
@@ -188,8 +192,8 @@ impl Tie {
     }
 
     /// Its value in a product. A default that its instances do not share has only its given one.
-    pub(super) fn effective(&self, product: &Product) -> Value {
-        let values: Vec<_> = self.target.nodes(product).iter().map(|node| node.value()).collect();
+    pub(super) fn effective(&self, objects: &Objects) -> Value {
+        let values: Vec<_> = objects.nodes(&self.target).iter().map(|node| node.value()).collect();
         match &values[..] {
             [first, others @ ..] if others.iter().all(|other| other.same_as(first)) => {
                 first.clone()

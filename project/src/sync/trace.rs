@@ -17,6 +17,7 @@ use super::drafts::Changes;
 use super::tie::{Site, Tie};
 use crate::Files;
 use crate::impact::Bound;
+use crate::target::Objects;
 
 /// The step of a difference through a file's formulas, relative to the input.
 const STEP: f64 = 1e-5;
@@ -124,9 +125,9 @@ impl Pulled {
             .map(|(tie, site)| (tie, site.clone()))
             .unzip();
         let calculates = |site: &Site| results.iter().any(|result| result.file == site.file);
-        let mut changes = Changes::new();
+        let (mut changes, objects) = (Changes::new(), Objects::of(&moved));
         for (tie, site) in sites().filter(|(_, site)| !site.is_calculated() && calculates(site)) {
-            changes.entry(&site.file).or_default().push((tie, site, tie.effective(&moved)));
+            changes.entry(&site.file).or_default().push((tie, site, tie.effective(&objects)));
         }
         let mut patched = self.drafts.patched(&changes, hub, report).ok()?;
         patched.read(results.iter_mut(), hub, files, report).ok()?;

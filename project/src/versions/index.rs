@@ -35,7 +35,7 @@ pub(crate) struct Version {
 impl Index {
     pub(super) fn read(files: &mut Files) -> Result<Self> {
         // A project may have a plain file by the name of the folder.
-        let is_possible = !files.root().join(COMPONENTS).is_file();
+        let is_possible = !files.is_file_for_folder(COMPONENTS);
         let Some(file) = is_possible.then(|| files.try_read(INDEX)).transpose()?.flatten() else {
             return Ok(Self::default());
         };

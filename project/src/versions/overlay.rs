@@ -220,7 +220,7 @@ pub(super) fn file(workspace: &str) -> String {
 
 fn open(files: &mut Files, name: &str) -> Result<(Arc<Source>, Stated)> {
     check_name(name, "workspace", "-_.")?;
-    let is_possible = !files.root().join(WORKSPACES).is_file();
+    let is_possible = !files.is_file_for_folder(WORKSPACES);
     let Some(found) = is_possible.then(|| files.try_read(&file(name))).transpose()?.flatten()
     else {
         if name == MAIN {

@@ -1,7 +1,10 @@
 //! A spreadsheet as single bindings see it: values of a known type, and the captions beside them.
 
+use std::collections::BTreeSet;
+
 use hubwright_metamodel::uml::Scalar;
 use hubwright_metamodel::{File, Path, Quantity, Report, Result, Unit};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::book::{Book, Range, split_sheet};
 use super::cell::Content;
@@ -42,28 +45,49 @@ impl Cells {
     /// The text to the left of each address. Text that is itself at one of them is a value, and a
     /// defined name needs no caption, since it moves with its cells.
     pub fn captions(&self, addresses: &[&str]) -> Vec<Option<String>> {
-        let ranges: Vec<_> = addresses.iter().filter_map(|it| self.0.range(it).ok()).collect();
+        let ranges = addresses.iter().filter_map(|it| self.0.range(it).ok());
+        let (single, blocks): (Vec<_>, Vec<_>) =
+            ranges.partition(|it| it.area.first == it.area.last);
+        let mut bound: FxHashSet<_> = single.iter().map(|it| (it.sheet, it.area.first)).collect();
+        for Range { sheet, area } in blocks {
+            bound.extend(self.0.sheets[sheet].filled(area).map(|(at, _)| (sheet, at)));
+        }
         let caption = |address: &&str| {
             let Range { sheet, area } = self.cells(address)?;
             let (at, text) = self.caption(sheet, area.first)?;
-            let is_bound = |range: &Range| range.sheet == sheet && range.area.contains(at);
-            (!ranges.iter().any(is_bound)).then_some(text)
+            (!bound.contains(&(sheet, at))).then_some(text)
         };
         addresses.iter().map(caption).collect()
     }
 
-    /// The address moved up or down to the nearest other row that has this caption.
-    pub fn beside(&self, address: &str, caption: &str) -> Option<String> {
-        let Range { sheet, mut area } = self.cells(address)?;
-        let spelled = self.0.sheets[sheet].cells.iter().filter(|(_, cell)| cell.label() == caption);
-        let is_captioned = |&row: &u32| {
-            let found = self.caption(sheet, Position { row, ..area.first });
-            row != area.first.row && found.is_some_and(|(_, text)| text == caption)
+    /// Each address moved up or down to the nearest other row that has the caption given with it.
+    pub fn beside(&self, wanted: &[(&str, &str)]) -> Vec<Option<String>> {
+        // For a sheet and a column, the rows in which each caption stands before that column.
+        let mut columns = FxHashMap::default();
+        let moved = |&(address, caption): &(&str, &str)| {
+            let Range { sheet, mut area } = self.cells(address)?;
+            let captioned = columns
+                .entry((sheet, area.first.column))
+                .or_insert_with(|| self.rows_by_caption(sheet, area.first.column));
+            let (rows, own) = (captioned.get(caption)?, area.first.row);
+            let above = rows[..rows.partition_point(|&row| row < own)].last();
+            let below = rows.get(rows.partition_point(|&row| row <= own));
+            let row = *above.into_iter().chain(below).min_by_key(|row| row.abs_diff(own))?;
+            (area.first.row, area.last.row) = (row, row + area.last.row - own);
+            Some(self.0.address(sheet, area))
         };
-        let rows = spelled.map(|(at, _)| at.row).filter(is_captioned);
-        let row = rows.min_by_key(|row| row.abs_diff(area.first.row))?;
-        (area.first.row, area.last.row) = (row, row + area.last.row - area.first.row);
-        Some(self.0.address(sheet, area))
+        wanted.iter().map(moved).collect()
+    }
+
+    fn rows_by_caption(&self, sheet: usize, column: u32) -> FxHashMap<String, Vec<u32>> {
+        let rows: BTreeSet<_> = self.0.sheets[sheet].cells.iter().map(|(at, _)| at.row).collect();
+        let mut captioned = FxHashMap::<_, Vec<_>>::default();
+        for row in rows {
+            if let Some((_, text)) = self.caption(sheet, Position::new(row, column)) {
+                captioned.entry(text).or_default().push(row);
+            }
+        }
+        captioned
     }
 
     fn cells(&self, address: &str) -> Option<Range> {
@@ -83,7 +107,7 @@ impl Cells {
                 text.contains(char::is_alphabetic) && Quantity::parse(text).is_none()
             })
             .collect();
-        let is_unit = |text: &str| text.trim_matches(['[', ']', '(', ')']).parse::<Unit>().is_ok();
+        let is_unit = |text: &str| Unit::known(text.trim_matches(['[', ']', '(', ')'])).is_some();
         let nearest = texts.pop()?;
         Some(texts.pop().filter(|_| is_unit(&nearest.1)).unwrap_or(nearest))
     }

@@ -1,49 +1,74 @@
 //! What the lock remembers of a table's cells, beyond the record of each.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use hubwright_metamodel::{Diagnostic, Value};
 use hubwright_transformers::sheet::{Row, Table};
+use rustc_hash::FxHashMap;
 
 use super::Bound;
 use crate::lock::{Lock, ValueRecord};
 use crate::sync::reconcile::{is_blank, is_same};
 
 /// The rows of the last sync, each with a record for every column.
-pub(super) struct History(Vec<Vec<ValueRecord>>);
+pub(super) struct History<'l> {
+    rows: Vec<Vec<&'l ValueRecord>>,
+    /// The rows by each of their computed values: its column, and its rough size.
+    computed: FxHashMap<(usize, u64), Vec<usize>>,
+}
 
-impl History {
-    pub(super) fn of(bound: &Bound, table: &Table, lock: &Lock) -> Self {
+impl<'l> History<'l> {
+    pub(super) fn of(bound: &Bound, table: &Table, lock: &'l Lock) -> Self {
         let mut rows = BTreeMap::new();
+        let records = lock.values.iter().filter(|(_, it)| it.at.contains(&bound.label));
+        let records: Vec<_> = records.collect();
         for (index, column) in table.columns.iter().enumerate() {
             let ending = format!(".{}", column.path());
-            for (key, record) in lock.values.iter().filter(|(_, it)| it.at.contains(&bound.label)) {
+            for &(key, record) in &records {
                 if let Some(row) = key.strip_suffix(&ending) {
                     let cells = rows.entry(row).or_insert_with(|| vec![None; table.columns.len()]);
-                    cells[index] = Some(record.clone());
+                    cells[index] = Some(record);
                 }
             }
         }
         // In a table of several classes, a row has records only for the columns of its own.
+        static NO_RECORD: LazyLock<ValueRecord> = LazyLock::new(ValueRecord::default);
         let record =
-            |cell: Option<_>| cell.or_else(|| table.has_classes().then(ValueRecord::default));
-        Self(rows.into_values().filter_map(|row| row.into_iter().map(record).collect()).collect())
+            |cell: Option<&'l ValueRecord>| cell.or(table.has_classes().then(|| &*NO_RECORD));
+        let rows: Vec<Vec<_>> =
+            rows.into_values().filter_map(|row| row.into_iter().map(record).collect()).collect();
+        let mut computed = FxHashMap::<_, Vec<_>>::default();
+        for (at, row) in rows.iter().enumerate() {
+            for (column, record) in row.iter().enumerate().filter(|(_, it)| is_computed(it)) {
+                computed.entry((column, rough_size(&record.filled))).or_default().push(at);
+            }
+        }
+        Self { rows, computed }
     }
 
     /// The row that one with a new key was renamed or copied from: it has that row's computed
     /// values, and something in each cell that was given there.
-    pub(super) fn origin(&self, values: &[Value]) -> Option<&[ValueRecord]> {
-        let is_origin = |row: &&Vec<ValueRecord>| {
-            let mut cells = row.iter().zip(values);
-            let fits = |(record, value): (&ValueRecord, &Value)| match is_blank(value) {
-                true => is_blank(&record.given),
-                false => !is_computed(record) || is_same(&record.filled, value),
-            };
-            cells.clone().all(fits)
-                && cells.any(|(record, value)| is_computed(record) && !is_blank(value))
+    pub(super) fn origin(&self, values: &[Value]) -> Option<&[&'l ValueRecord]> {
+        let fits = |(record, value): (&&ValueRecord, &Value)| match is_blank(value) {
+            true => is_blank(&record.given),
+            false => !is_computed(record) || is_same(&record.filled, value),
         };
-        self.0.iter().find(is_origin).map(Vec::as_slice)
+        let is_origin = |&at: &usize| self.rows[at].iter().zip(values).all(fits);
+        let filled = values.iter().enumerate().filter(|(_, value)| !is_blank(value));
+        let alike = filled.flat_map(|(column, value)| {
+            let size = rough_size(value);
+            (size.saturating_sub(1)..=size + 1)
+                .filter_map(move |it| self.computed.get(&(column, it)))
+        });
+        let first = alike.filter_map(|rows| rows.iter().copied().find(is_origin)).min()?;
+        Some(&self.rows[first])
     }
+}
+
+/// A number that differs by one at most for values that are the same.
+fn rough_size(value: &Value) -> u64 {
+    value.si().map_or(0, |number| number.abs().to_bits() >> 20)
 }
 
 fn is_computed(record: &ValueRecord) -> bool {

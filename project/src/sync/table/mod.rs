@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use hubwright_metamodel::uml::{Class, Held, Holder, Instance, Type};
-use hubwright_metamodel::{Diagnostic, Element, ElementId, Hub, Path, Place, Result, Value};
+use hubwright_metamodel::{Diagnostic, Element, ElementId, Hub, Path, Result, Value};
 use hubwright_profiles::binding::{self, TableBinding};
 use hubwright_transformers::sheet::{self, Table};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -119,21 +119,33 @@ impl Workspace {
             self.state = Some(state);
             return Ok(());
         }
+        let mut cells = FxHashMap::<_, Vec<_>>::default();
+        state
+            .pulled
+            .ties
+            .iter()
+            .for_each(|tie| cells.entry(tie.target.anchor).or_default().push(tie));
         let mut removed = Vec::new();
-        for row in changed {
-            let is_added = row.state == RowState::Declare;
-            let file = self.source.file_of(self.source.hub.element(row.table.element))?.clone();
-            self.events.push(Event::RowWritten { name: row.key.clone(), file, is_added });
-            if is_added {
-                self.declare(
-                    row,
-                    state.product.hub().element(row.instance).place(),
-                    &state.pulled,
-                )?;
-            } else {
-                removed.push(row.instance);
-                self.change_list(&row.table, |items| items.retain(|&item| item != row.instance))?;
+        for rows in changed.chunk_by(|a, b| Arc::ptr_eq(&a.table, &b.table)) {
+            let table = &rows[0].table;
+            let file = self.source.file_of(self.source.hub.element(table.element))?.clone();
+            self.check_keys_are_free(rows, state.product.hub())?;
+            let (mut added, mut gone) = (Vec::new(), FxHashSet::default());
+            for row in rows {
+                let (name, is_added) = (row.key.clone(), row.state == RowState::Declare);
+                self.events.push(Event::RowWritten { name, file: file.clone(), is_added });
+                if is_added {
+                    added
+                        .push(self.declare(row, &cells.remove(&row.instance).unwrap_or_default())?);
+                } else {
+                    removed.push(row.instance);
+                    gone.insert(row.instance);
+                }
             }
+            self.change_list(table, |items| {
+                items.retain(|item| !gone.contains(item));
+                items.extend(added);
+            })?;
         }
         self.source.remove(&removed, &mut self.files, &mut self.report)?;
         self.pull()?;
@@ -258,7 +270,7 @@ impl Workspace {
             };
             for (index, (column, cell)) in cells.enumerate() {
                 let Some(holder) = holders[index] else { continue };
-                let (holder, origin) = (hub.holder(holder), origin.map(|it| &it[index]));
+                let (holder, origin) = (hub.holder(holder), origin.map(|it| it[index]));
                 let inherited = origin.filter(|record| is_blank(&record.given));
                 let inherited = inherited.map_or(Value::Unknown, |record| record.filled.clone());
                 let site = Site {
@@ -298,18 +310,27 @@ impl Workspace {
         Ok(())
     }
 
-    /// Adds a row's instance to the source, with the values that someone gave in the row.
-    fn declare(&mut self, row: &Row, place: Option<Place>, pulled: &Pulled) -> Result<()> {
-        let package = self.source.hub.element(row.table.element).package();
-        if let Some(rival) = package.and_then(|it| it.children().find(|it| it.name() == row.key)) {
-            let message =
-                format!("the row `{}` cannot be declared, as the model has that name", row.key);
-            let error = Diagnostic::error(message).at(place).see(rival.place(), "declared here");
-            return Err(error.hint("give the row another key").into());
-        }
+    /// Refuses to declare any of one table's rows under a name that its package has.
+    fn check_keys_are_free(&self, rows: &[&Row], pulled: &Hub) -> Result<()> {
+        let new = rows.iter().filter(|row| row.state == RowState::Declare);
+        let new: FxHashMap<_, _> = new.map(|row| (&*row.key, row.instance)).collect();
+        let package = self.source.hub.element(rows[0].table.element).package();
+        let mut members = package.into_iter().flat_map(Element::children);
+        let Some(rival) = members.find(|it| new.contains_key(it.name())) else { return Ok(()) };
+        let message =
+            format!("the row `{}` cannot be declared, as the model has that name", rival.name());
+        Err(Diagnostic::error(message)
+            .at(pulled.element(new[rival.name()]).place())
+            .see(rival.place(), "declared here")
+            .hint("give the row another key")
+            .into())
+    }
+
+    /// Adds a row's instance to the source, with the values that someone gave in its `cells`.
+    fn declare(&mut self, row: &Row, cells: &[&Tie]) -> Result<ElementId> {
         let hub = Arc::make_mut(&mut self.source.hub);
         let instance = row.table.add_instance(hub, &row.key, row.class);
-        let ties = pulled.ties.iter().filter(|tie| tie.target.anchor == row.instance);
+        let ties = cells.iter().copied();
         let is_typed = |tie: &&Tie| {
             !is_blank(&tie.given) && tie.sites.iter().all(|site| !site.is_calculated())
         };
@@ -318,7 +339,7 @@ impl Workspace {
             self.source
                 .give(&Target { anchor: instance, path: tie.target.path.clone() }, &tie.given)?;
         }
-        self.change_list(&row.table, |items| items.push(instance))
+        Ok(instance)
     }
 
     fn change_list(

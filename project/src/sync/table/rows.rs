@@ -28,6 +28,8 @@ struct Settling<'a> {
     is_mirrored: bool,
     appended: Vec<NewRow>,
     removed: Vec<String>,
+    /// A copy of the source's hub, in which rows are tried out.
+    scratch: Option<Hub>,
 }
 
 impl Workspace {
@@ -51,6 +53,7 @@ impl Workspace {
             pulled,
             appended: Vec::new(),
             removed: Vec::new(),
+            scratch: None,
         };
         settling.settle(hub)?;
         let Settling { appended, removed, .. } = settling;
@@ -82,7 +85,7 @@ impl Settling<'_> {
         let in_table: FxHashMap<_, _> =
             self.table.rows.iter().map(|row| (&*row.key, row)).collect();
         let mut declared = FxHashMap::default();
-        let mut items = Vec::new();
+        let (mut items, mut undeclared) = (Vec::new(), Vec::new());
         for instance in self.bound.declared(source)? {
             let key = self.key_of(instance, hub)?;
             if let Some(first) = declared.insert(key.clone(), instance) {
@@ -96,7 +99,7 @@ impl Settling<'_> {
                 self.missing_from_table(&key, instance, hub)?
             };
             if state == RowState::Undeclare {
-                self.pulled.ties.retain(|tie| tie.target.anchor != instance.id());
+                undeclared.push(instance.id());
                 remove_with_parts(hub, instance.id());
             } else {
                 items.push(instance.id());
@@ -104,6 +107,8 @@ impl Settling<'_> {
             let class = instance.class().map_or(self.bound.class, |class| class.id());
             self.add_row(key, (instance.id(), class), state);
         }
+        undeclared.sort_unstable();
+        self.pulled.ties.retain(|tie| undeclared.binary_search(&tie.target.anchor).is_err());
         for row in self.table.rows.iter().filter(|row| !declared.contains_key(&row.key)) {
             if let Some(state) = self.missing_from_source(row) {
                 let class = self.bound.class_of(row);
@@ -186,9 +191,9 @@ impl Settling<'_> {
         let direction = self.bound.binding.direction;
         if self.was_in(&row.key, SOURCE) && direction != Direction::In {
             self.note(&row.key, self.source_file.clone(), false);
+            let loss = self.edited_cell(row).map(|place| ("its row was edited", place));
             let unread =
                 || Some(("its row holds more than the model", self.table.unread_cell(row)?));
-            let loss = self.edited_cell(row).map(|place| ("its row was edited", place));
             let goes = loss.or_else(unread).is_none_or(|(why, place)| {
                 self.decide(
                     &row.key,
@@ -243,9 +248,9 @@ impl Settling<'_> {
     }
 
     /// A cell of the row that someone has typed into since the last sync.
-    fn edited_cell(&self, row: &sheet::Row) -> Option<Place> {
-        let mut hub = (*self.workspace.source.hub).clone();
-        let instance = self.bound.add_instance(&mut hub, &row.key, self.bound.class_of(row));
+    fn edited_cell(&mut self, row: &sheet::Row) -> Option<Place> {
+        let hub = self.scratch.get_or_insert_with(|| (*self.workspace.source.hub).clone());
+        let instance = self.bound.add_instance(hub, &row.key, self.bound.class_of(row));
         let mut is_as_left = |column: &sheet::Column, found: &Value| {
             let name = self.bound.path_of(&row.key).join(column.path()).to_string();
             let record = self.workspace.lock.values.get(&name)?;
