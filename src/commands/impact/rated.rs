@@ -22,7 +22,7 @@ pub(super) struct Rated {
     #[arg(long, value_name = "CLASS", requires = "is_asked")]
     on: Option<String>,
     /// Also list the paths on which nothing is left of the change
-    #[arg(long, requires = "to")]
+    #[arg(long, requires = "on")]
     all_paths: bool,
     /// Follow no path through more relations than this
     #[arg(long, value_name = "N", requires = "is_asked")]

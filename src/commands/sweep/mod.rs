@@ -83,7 +83,7 @@ pub(crate) struct SweepCommand {
     /// Evaluate nothing, but join these shards (.jsonl)
     #[arg(
         long, value_name = "FILE", num_args = 1.., help_heading = CLUSTERS,
-        conflicts_with_all = ["vary", "cases", "observe", "activity", "slurm", "shard", "retry", "fresh", "set", "free", "relax", "files"],
+        conflicts_with_all = ["vary", "cases", "observe", "activity", "slurm", "shard", "retry", "rerun", "set", "free", "relax", "files"],
     )]
     merge: Vec<String>,
     /// Makes the command one task of the job array that has the points in this file.
