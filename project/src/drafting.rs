@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use hubwright_metamodel::path::quote;
-use hubwright_metamodel::{Diagnostic, File, Report, Result, Unit, expr, number};
+use hubwright_metamodel::{Diagnostic, Element, File, Report, Result, Unit, expr, number};
 use hubwright_transformers::sheet::{Cells, Labelled};
 
 /// A model with one bound property for each labelled number of a spreadsheet, and how many those
@@ -59,7 +59,8 @@ fn names_after(stem: &str) -> (String, String) {
     };
     let words = words(stem);
     let class: String = words.iter().map(capital).collect();
-    let is_built_in = hubwright_profiles::hub().elements().any(|it| it.name() == class);
+    let hub = hubwright_profiles::hub();
+    let is_built_in = hub.libraries().flat_map(Element::packaged).any(|it| it.name() == class);
     let is_taken = is_built_in || class.parse::<Unit>().is_ok() || class == words.join("_");
     match is_taken || !class.starts_with(char::is_alphabetic) {
         true => ("Design".into(), "design".into()),

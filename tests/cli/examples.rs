@@ -12,19 +12,20 @@ fn assert_close(found: f64, expected: f64) {
 }
 
 #[test]
-fn every_example_ships_in_step_and_stays_so_with_crlf() {
+fn every_example_ships_in_step_with_either_line_end() {
     for name in Folder::with(&[]).json(&["new", "--list"])["examples"].as_array().unwrap() {
         let folder = Folder::example(name.as_str().unwrap());
+        folder.check_out_with("\r\n");
         for file in folder.json(&["run"])["files"].as_array().unwrap() {
             // The lock has the hashes of generated files, whose last digits may differ by machine.
             let file = file.as_str().unwrap();
             assert!(file.starts_with("out/") || file == "hubwright.lock", "{name} changes {file}");
         }
+        folder.check_out_with("\r\n");
         assert_eq!(folder.json(&["run"])["files"], serde_json::json!([]), "{name}");
-
-        folder.check_out_with_crlf();
         folder.run(0, &["status"]);
-        assert_eq!(folder.json(&["run"])["files"], serde_json::json!([]), "{name} with CRLF");
+        folder.check_out_with("\n");
+        folder.run(0, &["status"]);
     }
 }
 

@@ -55,7 +55,7 @@ fn edits_keep_a_files_line_ends() {
     folder.run(0, &["version", "add", "Motor", "motor.hub"]);
     folder.run(0, &["workspace", "new", "trial"]);
     folder.run(0, &["version", "derive", "Motor"]);
-    folder.check_out_with_crlf();
+    folder.check_out_with("\r\n");
     folder.run(0, &["version"]);
     folder.run(0, &["set", "lid.width=4"]);
     folder.run(0, &["edit", "create", "class Hole {\n  radius : mm\n}"]);

@@ -59,12 +59,11 @@ impl Folder {
         self.write(name, text.replacen(old, new, 1));
     }
 
-    /// Gives each text file the line ends that git does with `core.autocrlf`.
-    pub(crate) fn check_out_with_crlf(&self) {
+    /// Gives each text file these line ends, as git does with `core.autocrlf`.
+    pub(crate) fn check_out_with(&self, line_end: &str) {
         for (path, bytes) in self.contents() {
-            if let Some(text) = str::from_utf8(&bytes).ok().filter(|it| !it.contains(['\0', '\r']))
-            {
-                fs::write(path, text.replace('\n', "\r\n")).unwrap();
+            if let Some(text) = str::from_utf8(&bytes).ok().filter(|it| !it.contains('\0')) {
+                fs::write(path, text.replace("\r\n", "\n").replace('\n', line_end)).unwrap();
             }
         }
     }

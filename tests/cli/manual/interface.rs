@@ -74,7 +74,9 @@ fn parse(arguments: &[&str]) -> Result<(), Fault> {
     let folder = Folder::with(&[]);
     let output = folder.command(&["-C", "nowhere"]).args(words).output().unwrap();
     match String::from_utf8_lossy(&output.stderr) {
-        said if said.contains("try '--help'") => Err(format!("`{}`: {said}", arguments.join(" "))),
+        said if said.contains("try '--help'") || said.contains("panicked") => {
+            Err(format!("`{}`: {said}", arguments.join(" ")))
+        }
         _ => Ok(()),
     }
 }
