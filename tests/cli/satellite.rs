@@ -112,7 +112,7 @@ fn each_pair_of_angles_fills_a_wheel_when_the_momentum_says() {
         assert_eq!([pitch, yaw], [index / 6, index % 6].map(|step| 1.5 * f64::from(step) - 3.0));
         let expected = saturation(pitch, yaw);
         assert!((minutes / expected - 1.0).abs() < 1e-5, "{row:?} is not {expected}");
-        assert_eq!(row[3], if expected < 60.0 { "unmet" } else { "ok" });
+        assert_eq!(row[3], if expected < 30.0 { "unmet" } else { "ok" });
     }
     assert!((folder.number("burn.saturation") / saturation(1.5, 1.5) - 1.0).abs() < 1e-5);
     assert!(folder.read("out/saturation.svg").contains("burn.saturation [min]"));

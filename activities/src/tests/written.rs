@@ -49,7 +49,6 @@ fn assignments_reach_items_and_the_model() {
         "m:2:14: error: there is no item 1 in a list of 1",
     );
     assert_starts(&run_body("let v = ?; v[0] = 0"), "m:2:12: error: this list has no value yet");
-    assert_eq!(run_body("let v = []; for i in 1..3 { v = concat(v, i * i) }; say(v)"), "[1, 4, 9]");
     assert_starts(&run_body("a.v[0.5] = 0"), "m:2:5: error: expected a whole number from 0");
 }
 

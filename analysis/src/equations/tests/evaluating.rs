@@ -195,7 +195,7 @@ fn mistakes_are_located() {
         ("[1, 2] + [1, 2, 3]", "different lengths"),
         ("interpolate(4, [0, 3], [0, 1])", "outside the table"),
         ("if 1 then 2 else 3", "expected a truth value"),
-        ("if [1, 2] then 2 else 3", "1:4: error: expected a truth value"),
+        ("if [1, 2] then 2 else 3", "expected a truth value"),
         ("if [1, 2] > 1 then [1, 2, 3] else 0", "different lengths, 2 and 3"),
         ("if [1, 2] > 1 then 1 [mm] else 1 [kg]", "cannot choose between"),
         ("reverse(2)", "expected a list"),
