@@ -87,7 +87,7 @@ fn split_unit(field: &str) -> Option<(&str, &str)> {
     let (digits, unit) = field.split_at(longest.rfind(|letter: char| letter.is_ascii_digit())? + 1);
     let is_code = matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..]);
     let unit = unit.trim();
-    (!is_code && (unit.is_empty() || unit.parse::<Unit>().is_ok())).then_some((digits, unit))
+    (!is_code && (unit.is_empty() || Unit::known(unit).is_some())).then_some((digits, unit))
 }
 
 /// Reads a number that has this decimal mark, and whose thousands may be grouped.

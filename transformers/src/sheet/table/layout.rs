@@ -104,7 +104,7 @@ impl Layout {
             let below = sheet.cell(Position::new(row + 1, column));
             let is_above_number = below.is_blank() || Quantity::parse(&below.label()).is_some();
             let is_unit =
-                |text: &str| text.parse::<Unit>().is_ok() && Quantity::parse(text).is_none();
+                |text: &str| Unit::known(text).is_some() && Quantity::parse(text).is_none();
             match unit.unwrap_or(&label) {
                 filler if ["", "unit", "units"].contains(&&*loose(filler)) && !is_unit(filler) => {}
                 text if is_unit(text)

@@ -14,8 +14,6 @@ use super::xml::Document;
 
 /// The part that lists the types of all others.
 pub(super) const CONTENT_TYPES: &str = "[Content_Types].xml";
-/// Three times as fast as the usual level 6, for a sheet that is about a tenth larger.
-const COMPRESSION_LEVEL: i64 = 2;
 
 /// An archive, with the changes made to it so far.
 pub(in crate::sheet) struct Package {
@@ -57,11 +55,11 @@ impl Package {
     pub(in crate::sheet) fn document(&self, part: &str) -> Result<Document> {
         let missing = || unreadable(&self.file, format!("it has no part `{part}`"));
         let index = self.index(part).ok_or_else(missing)?;
-        let name = format!("{}/{part}", self.file.name);
-        let file = match self.changed.get(&index) {
-            Some(bytes) => File::new(name, bytes.as_ref().ok_or_else(missing)?),
-            None => File::new(name, self.unpack(index).map_err(|it| unreadable(&self.file, it))?),
+        let bytes = match self.changed.get(&index) {
+            Some(bytes) => bytes.clone().ok_or_else(missing)?,
+            None => self.unpack(index).map_err(|it| unreadable(&self.file, it))?,
         };
+        let file = File { name: format!("{}/{part}", self.file.name).into(), bytes: bytes.into() };
         Document::parse(Source::decode(&file, &mut Report::default())?)
     }
 
@@ -150,7 +148,6 @@ impl Package {
                 Some(Some(bytes)) => {
                     let options = SimpleFileOptions::default()
                         .compression_method(CompressionMethod::Deflated)
-                        .compression_level(Some(COMPRESSION_LEVEL))
                         .last_modified_time(entry.last_modified().unwrap_or_default());
                     writer.start_file(entry.name()?, options)?;
                     writer.write_all(bytes)?;
