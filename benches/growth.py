@@ -28,7 +28,7 @@ LEAST_SIZE = 3
 LEAST_BYTES = 1 << 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Cost:
     """Of one command."""
 
@@ -79,11 +79,17 @@ def measure(case: Case, bench: Bench, least_seconds: float) -> tuple[str, bool]:
     sizes = [digit * 10**power for power in range(1, 6) for digit in (1, 2, 3, 5)]
     sizes = [size for size in sizes if 10 * size <= case.input.most]
     n = min(sizes)
-    while (seconds := (cost(case, n, bench, 1) - start).seconds) < least_seconds and n < max(sizes):
+    while True:
+        small = cost(case, n, bench, 1) - start
+        if small.seconds >= least_seconds:
+            # Only a time that repeats is no accident.
+            small = min(small, cost(case, n, bench, bench.runs - 1 or 1) - start)
+        if small.seconds >= least_seconds or n == max(sizes):
+            break
         # A long step could land on an input that takes minutes, if the work is not linear.
-        wanted = n * min(5, least_seconds / max(seconds, 1e-6))
+        wanted = n * min(5, least_seconds / max(small.seconds, 1e-6))
         n = min((size for size in sizes if size >= wanted), default=max(sizes))
-    small, large = cost(case, n, bench, bench.runs) - start, cost(case, 10 * n, bench, 1) - start
+    large = cost(case, 10 * n, bench, 1) - start
     time = large.seconds / max(small.seconds, least_seconds / 2)
     memory = large.peak_bytes / max(small.peak_bytes, LEAST_BYTES)
     shown = [f"{it:.0f}" if it <= MOST_FACTOR else f"**{it:.0f}**" for it in (time, memory)]
@@ -105,7 +111,7 @@ def cost(case: Case, n: int, bench: Bench, runs: int) -> Cost:
         before = seconds_of_children()
         peak_bytes = run(case, arguments, bench)
         costs.append(Cost(seconds_of_children() - before, peak_bytes))
-    return Cost(min(it.seconds for it in costs), min(it.peak_bytes for it in costs))
+    return min(costs)
 
 
 def run(case: Case, arguments: list[str], bench: Bench) -> int:

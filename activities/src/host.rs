@@ -20,6 +20,12 @@ pub trait Host {
     /// returns [`Value::Unknown`].
     fn perform(&mut self, invocation: &Invocation) -> Result<Value>;
 
+    /// Whether an argument of an action only names a class or a list, which may hold a great deal
+    /// and is then given as empty. `position` is `None` for one that goes by its parameter's name.
+    fn takes_only_path(&mut self, _action: &str, _position: Option<usize>, _path: &Path) -> bool {
+        false
+    }
+
     /// Starts an action that may take long, so that other branches can go on meanwhile. `None`
     /// leaves it to [`Self::perform`].
     fn start(&mut self, _invocation: &Invocation) -> Result<Option<Ticket>> {

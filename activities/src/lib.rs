@@ -17,6 +17,7 @@ pub mod study;
 mod tests;
 mod variables;
 
+pub use compile::Lexicon;
 pub use compile::label;
 pub use host::{Argument, Host, Invocation, Move, Reshape, Ticket};
 pub use observation::{Firing, Named, Object, Observation, Outcome, Stop};

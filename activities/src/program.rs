@@ -8,7 +8,7 @@ use hubwright_metamodel::expr::{self, Code, Expr};
 use hubwright_metamodel::uml::{Class, Multiplicity, Scalar};
 use hubwright_metamodel::{Element, Feature, Result, Value};
 
-use crate::compile::Compiler;
+use crate::compile::{Compiler, Lexicon};
 use crate::library::Primitive;
 
 /// An activity and all that it calls, ready to run.
@@ -21,7 +21,16 @@ pub struct Program<'h> {
 impl<'h> Program<'h> {
     /// Compiles an activity and those it calls, for a host that has these `actions`.
     pub fn compile(activity: Element<'h>, actions: &[&str]) -> Result<Self> {
-        let mut compiler = Compiler::new(activity.hub(), actions);
+        Self::compile_with(Lexicon::of(activity.hub()), activity, actions)
+    }
+
+    /// The same with the lexicon of its hub at hand.
+    pub fn compile_with(
+        lexicon: Arc<Lexicon>,
+        activity: Element<'h>,
+        actions: &[&str],
+    ) -> Result<Self> {
+        let mut compiler = Compiler::new(activity.hub(), lexicon, actions);
         Ok(Self { top: compiler.compiled(activity)?, compiler: compiler.into() })
     }
 

@@ -17,4 +17,4 @@ pub mod operations;
 pub mod product;
 mod solver;
 
-pub use product::{Kind, Node, NodeId, Product, Status};
+pub use product::{Amender, Kind, Node, NodeId, Product, Status};

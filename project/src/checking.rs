@@ -1,8 +1,8 @@
 //! Everything that is wrong with a model and its bindings, short of files being out of step.
 
+use hubwright_activities::{Lexicon, Program};
 use hubwright_analysis::{check, equations, operations};
 use hubwright_metamodel::expr::LANGUAGE;
-use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{
     Diagnostic, Element, Failure, Feature, Hub, Metaclass, Report, Result, Severity,
 };
@@ -72,11 +72,10 @@ fn faults_of_code(hub: &Hub) -> impl Iterator<Item = Failure> {
     let activities = hub.own_models().flat_map(Element::descendants).filter(is_ours);
     let activities =
         activities.filter(|&activity| !hubwright_activities::plan::is_planned(activity));
-    let uncompiled = activities.filter_map(|activity| Workspace::compile(activity).err());
-    let ambiguous = hub.all::<Class>().filter(|class| !class.is_abstract()).flat_map(|class| {
-        let names = operations::names(class).into_iter();
-        names.filter_map(move |name| operations::dispatch(class, name).err())
-    });
+    let (lexicon, actions) = (Lexicon::of(hub), Workspace::action_names());
+    let uncompiled =
+        activities.filter_map(move |it| Program::compile_with(lexicon.clone(), it, &actions).err());
+    let ambiguous = operations::ambiguities(hub);
     let functions = operations::all(hub).filter_map(|it| function(it.declaration).err());
     equations::check(hub).err().into_iter().chain(uncompiled).chain(ambiguous).chain(functions)
 }

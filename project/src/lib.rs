@@ -37,6 +37,7 @@ mod running;
 mod serving;
 mod setting;
 mod simulating;
+mod sketch;
 mod solving;
 mod stale;
 pub mod study;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hubwright_activities::{Invocation, Program};
+use hubwright_activities::{Invocation, Lexicon, Program};
 use hubwright_analysis::operations::{self, Operation};
 use hubwright_analysis::{Node, Product};
 use hubwright_metamodel::edit::{RECEIVER, find};
@@ -88,13 +88,15 @@ impl Workspace {
                 let outputs = outputs?;
                 Ok((path, outputs))
             });
-            each.collect()
+            let calls = each.collect::<Result<_>>()?;
+            workspace.discard_sketch().map(|()| calls)
         })
     }
 
     /// `name(object, arguments)` in an activity. Its value is that of the first `out` parameter.
     pub(crate) fn perform_operation(&mut self, call: &Invocation) -> Result<Value> {
         let outputs = self.run_method(&call.name, receiver(call)?, |it| arguments(call, it))?;
+        self.discard_sketch()?;
         Ok(outputs.into_iter().next().map(|(_, value)| value).unwrap_or_default())
     }
 
@@ -110,10 +112,10 @@ impl Workspace {
 
     /// An object's method for an operation, with the hub that it is in and the object's own path.
     fn method_of(&mut self, name: &str, receiver: &Path) -> Result<(Arc<Hub>, ElementId, Path)> {
-        let product = self.product()?;
+        let (product, sketch) = self.sketch()?;
         let object = product.find(receiver)?;
         let path = object.target().unwrap_or(object).path();
-        Ok((product.hub().clone(), method(object, name)?.id(), path))
+        Ok((sketch.origin.clone(), method(object, name)?.id(), path))
     }
 
     /// Compiles an activity that may call the built-in actions and the model's operations.
@@ -123,9 +125,17 @@ impl Workspace {
 
     /// Like [`Self::compile`], with the actions that a Rust program has added.
     pub(crate) fn program<'h>(&self, activity: Element<'h>) -> Result<Program<'h>> {
+        self.program_with(Lexicon::of(activity.hub()), activity)
+    }
+
+    fn program_with<'h>(
+        &self,
+        lexicon: Arc<Lexicon>,
+        activity: Element<'h>,
+    ) -> Result<Program<'h>> {
         let mut names: Vec<&str> = Self::action_names();
         names.extend(self.options.actions.iter().map(|added| &*added.name));
-        Program::compile(activity, &names)
+        Program::compile_with(lexicon, activity, &names)
     }
 
     fn class_named(&mut self, subject: &str) -> Result<ElementId> {
@@ -152,9 +162,12 @@ impl Workspace {
         }
         let (hub, method, object) = self.method_of(name, receiver)?;
         let method = hub.element(method);
-        let (program, function) = (self.program(method)?, functions::function(method)?);
+        let lexicon = self.sketch()?.1.lexicon();
+        let (program, function) =
+            (self.program_with(lexicon, method)?, functions::function(method)?);
         let mut inputs = inputs(&program)?;
         if let Some(function) = function {
+            self.discard_sketch()?;
             let names: Vec<_> = function.results.iter().map(|found| found.name.clone()).collect();
             let task = self.function_task(function, &program, &object, inputs)?;
             return Ok(names.into_iter().zip(self.do_now(task)?).collect());

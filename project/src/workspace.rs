@@ -18,6 +18,7 @@ use crate::model::SourceModel;
 use crate::operations::Calls;
 use crate::running::{CustomAction, Log};
 use crate::simulating::signals::Signals;
+use crate::sketch::Sketch;
 use crate::solving::Solved;
 use crate::stale::Jobs;
 use crate::sync::Pulled;
@@ -67,6 +68,13 @@ pub(crate) struct State {
     pub(crate) product: Product,
     pub(crate) pulled: Pulled,
     pub(crate) solved: Option<Solved>,
+    pub(crate) sketch: Option<Box<Sketch>>,
+}
+
+impl State {
+    pub(crate) fn unsolved(product: Product, pulled: Pulled) -> Self {
+        Self { product, pulled, solved: None, sketch: None }
+    }
 }
 
 /// What the user asked of one run.
@@ -275,18 +283,23 @@ impl Workspace {
             value = setting::unknown_like(&node.value());
         }
         if !self.assign_bound(&target, &value)? {
-            let old = self.source.give(&target, &value)?;
-            let file = self.source.file_of(self.source.hub.element(target.anchor))?.clone();
-            self.record_write(Update {
-                path: path.to_string(),
-                file,
-                address: None,
-                old,
-                new: value,
-            });
+            self.assign_in_source(path, &target, value)?;
         }
         self.exports.outdate();
         self.state = None;
+        Ok(())
+    }
+
+    /// Gives the source a value for the path that leads to `target`.
+    pub(crate) fn assign_in_source(
+        &mut self,
+        path: &Path,
+        target: &Target,
+        new: Value,
+    ) -> Result<()> {
+        let old = self.source.give(target, &new)?;
+        let file = self.source.file_of(self.source.hub.element(target.anchor))?.clone();
+        self.record_write(Update { path: path.to_string(), file, address: None, old, new });
         Ok(())
     }
 
@@ -345,7 +358,7 @@ impl Workspace {
     }
 
     pub(crate) fn state(&mut self) -> Result<&mut State> {
-        let state = match self.state.take() {
+        let state = match self.state.take().filter(|state| !state.is_amended()) {
             Some(state) => state,
             None if self.follows_bindings => self.read_bindings()?,
             None => {
@@ -355,7 +368,7 @@ impl Workspace {
                     setting::expand(hub.clone(), &self.options.settings, &mut self.report)?;
                 self.meshes.attach(&mut product, &mut self.files, &mut self.report)?;
                 self.signals.attach(&mut product)?;
-                State { product, pulled: Pulled::of(hub), solved: None }
+                State::unsolved(product, Pulled::of(hub))
             }
         };
         Ok(self.state.insert(state))

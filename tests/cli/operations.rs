@@ -93,3 +93,21 @@ fn the_editor_writes_only_when_saved_and_survives_a_refusal() {
     let users: Vec<_> = editor.users("Ring").unwrap().into_iter().map(|user| user.name).collect();
     assert_eq!(users, ["Bar.tip", "ring", "bar"]);
 }
+
+#[test]
+fn each_of_many_calls_sees_what_the_equations_make_of_the_calls_before() {
+    let plates: String = (0..300).map(|i| format!("instance p{i} : Plate\n")).collect();
+    let model = format!(
+        "class Plate {{
+          width : mm = 1
+          length : mm = 2 * width
+          operation double() {{ width = length; tally.sum = tally.next + length }}
+        }}
+        class Tally {{ sum : mm = 0; next : mm = sum + 1 [mm] }}
+        instance tally : Tally
+        {plates}"
+    );
+    let folder = Folder::project(&model, &[]);
+    folder.run(0, &["edit", "call", "double", "--all"]);
+    assert_eq!([folder.number("p299.length"), folder.number("tally.sum")], [4.0, 1500.0]);
+}

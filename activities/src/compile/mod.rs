@@ -22,8 +22,8 @@ use statement::Scope;
 
 pub(crate) struct Compiler<'h> {
     actions: Vec<Arc<str>>,
-    operations: Vec<Element<'h>>,
-    names: Names,
+    hub: &'h Hub,
+    lexicon: Arc<Lexicon>,
     compiled: FxHashMap<ElementId, Rc<Activity<'h>>>,
     /// The behaviours that are needed, in the order they were met.
     reached: Vec<Element<'h>>,
@@ -32,16 +32,32 @@ pub(crate) struct Compiler<'h> {
     errors: Vec<Diagnostic>,
 }
 
+/// What a hub has that an activity may call. It is a snapshot, and worth keeping to compile many.
+pub struct Lexicon {
+    operations: FxHashMap<Box<str>, Vec<ElementId>>,
+    names: Names,
+}
+
+impl Lexicon {
+    /// Of a hub as it is now.
+    pub fn of(hub: &Hub) -> Arc<Self> {
+        let mut operations = FxHashMap::<_, Vec<_>>::default();
+        for operation in hub.all::<Class>().flat_map(|class| class.owned(Feature::OwnedOperation)) {
+            operations.entry(operation.name().into()).or_default().push(operation.id());
+        }
+        Arc::new(Self { operations, names: Names::of(hub) })
+    }
+}
+
 /// The position of each node of an activity.
 struct Positions(FxHashMap<ElementId, usize>);
 
 impl<'h> Compiler<'h> {
-    pub(crate) fn new(hub: &'h Hub, actions: &[&str]) -> Self {
-        let operations = hub.all::<Class>().flat_map(|class| class.owned(Feature::OwnedOperation));
+    pub(crate) fn new(hub: &'h Hub, lexicon: Arc<Lexicon>, actions: &[&str]) -> Self {
         Self {
             actions: actions.iter().map(|&name| name.into()).collect(),
-            operations: operations.collect(),
-            names: Names::of(hub),
+            hub,
+            lexicon,
             compiled: FxHashMap::default(),
             reached: Vec::new(),
             methods: Vec::new(),
@@ -166,7 +182,8 @@ impl<'h> Compiler<'h> {
     }
 
     fn operations_named(&self, name: &str) -> impl Iterator<Item = Element<'h>> {
-        self.operations.iter().copied().filter(move |operation| operation.name() == name)
+        let hub = self.hub;
+        self.lexicon.operations.get(name).into_iter().flatten().map(move |&id| hub.element(id))
     }
 
     fn keep<T>(&mut self, result: Result<T>, element: Element) -> Option<T> {

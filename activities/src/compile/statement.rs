@@ -62,8 +62,10 @@ impl<'h> Compiler<'h> {
             }
             Some(Callee::Activity(activity)) => self.call_activity(activity, &call, scope),
             None => {
-                let activities = self.names.matching(scope.activity.hub(), is_activity);
-                let operations = self.operations.iter().map(|operation| operation.name());
+                let activities = self.lexicon.names.matching(scope.activity.hub(), is_activity);
+                let mut operations: Vec<_> =
+                    self.lexicon.operations.keys().map(|it| &**it).collect();
+                operations.sort_unstable();
                 let actions = self.actions.iter().map(|action| &**action);
                 Err(Diagnostic::error(format!("there is no action or activity `{}`", call.name))
                     .at(scope.code.place(&call.range))
@@ -110,7 +112,7 @@ impl<'h> Compiler<'h> {
             false => self.operations_named(name).next().map(|_| Callee::Operation),
         };
         let is_action = action.is_some();
-        let mut activities = self.names.resolve(scope.activity, &[name], is_activity);
+        let mut activities = self.lexicon.names.resolve(scope.activity, &[name], is_activity);
         // Within `activity export`, `export(...)` is meant for the action.
         activities.retain(|&activity| !is_action || activity != scope.activity);
         match (is_action, &activities[..]) {

@@ -103,8 +103,18 @@ impl<'h> Run<'_, 'h> {
 
     fn arguments(&mut self, site: Site, call: &Call, code: &Code) -> Result<Vec<Argument>> {
         let mut arguments = Vec::new();
-        for expr::Argument { name, value: expr } in &call.arguments {
-            let value = self.evaluate_at(site, expr, code)?;
+        for (at, expr::Argument { name, value: expr }) in call.arguments.iter().enumerate() {
+            let in_model = |run: &mut Self| {
+                let path = run.path(site, expr, code).ok()??;
+                run.in_model(site, path)
+            };
+            let position = name.is_none().then_some(at);
+            let value = match in_model(self) {
+                Some(path) if self.host.takes_only_path(&call.name, position, &path) => {
+                    Value::List(Arc::default())
+                }
+                _ => self.evaluate_at(site, expr, code)?,
+            };
             // A class, or a list of parts, says more by its name than by all that it holds.
             let is_of_objects = matches!(&value, Value::List(items)
                 if items.iter().all(|item| matches!(item, Value::Reference(_))));
@@ -112,8 +122,8 @@ impl<'h> Run<'_, 'h> {
                 let shown = name.clone().unwrap_or_else(|| expr.to_string().into());
                 self.running_mut(site).arguments.push((shown, value.clone()));
             }
-            let path = self.path(site, expr, code).ok().flatten();
-            let path = path.and_then(|path| self.in_model(site, path));
+            // Evaluating it may have brought an object of the run into the model.
+            let path = in_model(self);
             arguments.push(Argument {
                 name: name.clone(),
                 value,

@@ -5,7 +5,7 @@ use hubwright_metamodel::uml::{Class, Property, Type};
 use hubwright_metamodel::{Diagnostic, Element, Feature, Metaclass, Report};
 use petgraph::Graph;
 use petgraph::algo::kosaraju_scc;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fault;
 
@@ -24,8 +24,12 @@ pub(super) fn check(elements: &[Element], report: &mut Report) {
     let hint = "remove one of these generalizations";
     report.extend(circles(&inheritance, "inherits from").map(|found| found.hint(hint)));
 
-    let classes = elements.iter().filter_map(|element| element.view());
-    let needed: Vec<_> = classes.flat_map(needed_parts).collect();
+    // Only a class that something needs can be in a circle, and finding what one inherits is costly.
+    let classes = || elements.iter().filter_map(|element| element.view::<Class>());
+    let own = classes().flat_map(|class| needed_parts(class, class.own_properties()));
+    let wanted: FxHashSet<_> = own.map(|link| link.to.id()).collect();
+    let classes = classes().filter(|class| wanted.contains(&class.id()));
+    let needed: Vec<_> = classes.flat_map(|it| needed_parts(it, it.properties())).collect();
     let hint = "make one of these parts optional, or a shared reference";
     report.extend(circles(&needed, "must contain").map(|found| found.hint(hint)));
 
@@ -49,8 +53,11 @@ fn generalization(link: Element<'_>) -> Option<Link<'_>> {
     Some(Link { from: link.owner()?, to, through: link })
 }
 
-fn needed_parts(class: Class<'_>) -> impl Iterator<Item = Link<'_>> {
-    class.properties().into_iter().filter_map(move |property| match property.value_type() {
+fn needed_parts<'h>(
+    class: Class<'h>,
+    properties: impl IntoIterator<Item = Property<'h>>,
+) -> impl Iterator<Item = Link<'h>> {
+    properties.into_iter().filter_map(move |property| match property.value_type() {
         // Only a subclass says what an abstract part holds.
         Type::Class(of)
             if property.is_part() && property.multiplicity().lower > 0 && !of.is_abstract() =>

@@ -48,7 +48,7 @@ fn has(class: Class, property: Property) -> bool {
 fn classes_of(instance: Element<'_>) -> Option<Vec<Class<'_>>> {
     let enumeration = instance.owner().filter(|_| instance.is_a(Metaclass::EnumerationLiteral));
     let mut found: Vec<_> = instance.references(Feature::Classifier).chain(enumeration).collect();
-    let mut next = 0;
+    let (mut next, mut seen) = (0, found.iter().map(|it| it.id()).collect::<FxHashSet<_>>());
     while let Some(&class) = found.get(next) {
         let links =
             class.owned(Feature::Generalization).chain(class.owned(Feature::InterfaceRealization));
@@ -56,7 +56,7 @@ fn classes_of(instance: Element<'_>) -> Option<Vec<Class<'_>>> {
         for above in
             links.flat_map(|link| features.map(|feature| link.reference(feature))).flatten()
         {
-            if !found.contains(&above) {
+            if seen.insert(above.id()) {
                 found.push(above);
             }
         }

@@ -25,7 +25,7 @@ use crate::{Node, NodeId, Product};
 pub(crate) struct Bench {
     unknowns: Unknowns,
     texts: Texts,
-    literals: OnceCell<Literals>,
+    literals: OnceCell<Arc<Literals>>,
     /// The setting of the product that the solids were last measured in.
     generation: u64,
     pub(crate) has_met_mates: bool,

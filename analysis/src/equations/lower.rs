@@ -31,7 +31,7 @@ pub(super) struct Lowering<'p> {
     pub(super) unknowns: Option<Unknowns>,
     /// The units met while evaluating, from which the result's is chosen.
     pub(super) seen_units: Vec<Unit>,
-    pub(super) literals: OnceCell<Literals>,
+    pub(super) literals: OnceCell<Arc<Literals>>,
     /// Whether a prototype's list has stood in for one of unknown length.
     pub(super) has_assumed_length: bool,
     pub(super) shared: Shared,

@@ -49,6 +49,7 @@ pub use functions::function_names;
 pub use guidance::bounded;
 use hubwright_metamodel::{Diagnostic, Failure, Path, Report, Result, Severity, progress};
 pub use incidence::Relation;
+pub(crate) use names::Literals;
 pub use rule::{constraint_statements, statements};
 pub use solids::is_geometric;
 pub use solution::{Counts, Requirement, Solution, Verdict};

@@ -15,7 +15,7 @@ use crate::solver::{Binary, Real, nearly_whole};
 use crate::{Kind, Node};
 
 /// For each name of an enumeration's literal, the enumerations that have it.
-pub(super) type Literals = FxHashMap<Arc<str>, Vec<Box<str>>>;
+pub(crate) type Literals = FxHashMap<Arc<str>, Vec<Box<str>>>;
 
 /// A prototype's list longer than this stands in for itself with one item.
 const MAX_PROTOTYPE_LENGTH: usize = 64;
@@ -88,7 +88,10 @@ impl<'p> Lowering<'p> {
             "self" if !matches!(self.subject, Operand::Nothing) => return Ok(self.subject.clone()),
             _ => {}
         }
-        let literals = self.literals.get_or_init(|| self.hub.map(literals).unwrap_or_default());
+        let literals = self.literals.get_or_init(|| {
+            let all = || Arc::new(self.hub.map(literals).unwrap_or_default());
+            self.scope.product().map_or_else(all, |it| it.literals.get_or_init(all).clone())
+        });
         if let Some(ExprKind::Member(_, literal)) = steps.last().map(|step| &step.kind)
             && literals
                 .get(literal)

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::survey::Forms;
 use super::{Brep, Mesh, Shape};
+use crate::product::rekey;
 use crate::{Node, NodeId, Product};
 
 /// Solving backwards tries many sizes, and those are not kept for ever.
@@ -20,6 +21,19 @@ pub(crate) struct Store {
     breps: FxHashMap<NodeId, Arc<Brep>>,
     /// Shared with the product's clones.
     booleans: Arc<Mutex<FxHashSet<Shape>>>,
+}
+
+impl Store {
+    /// Whether facets have been read for the file that a leaf names.
+    pub(crate) fn has_mesh(&self, file: NodeId) -> bool {
+        self.meshes.contains_key(&file)
+    }
+
+    /// Follows a node that has got another id.
+    pub(crate) fn renumber(&mut self, old: NodeId, new: NodeId) {
+        rekey(&mut self.meshes, old, new);
+        rekey(&mut self.breps, old, new);
+    }
 }
 
 /// The `file` of each `Mesh` in a product. This crate cannot read them itself.

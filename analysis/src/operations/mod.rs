@@ -6,9 +6,10 @@ mod tests;
 
 use hubwright_metamodel::edit::name_of;
 use hubwright_metamodel::uml::Class;
-use hubwright_metamodel::{Diagnostic, Element, Feature, Hub, Metaclass, Result};
+use hubwright_metamodel::{Diagnostic, Element, Failure, Feature, Hub, Metaclass, Result};
 use hubwright_profiles::functions::is_function;
 pub use resources::{Machine, machines, offering};
+use rustc_hash::FxHashSet;
 
 /// An operation as one class has it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,6 +64,26 @@ pub fn dispatch<'h>(class: Class<'h>, name: &str) -> Result<Option<Operation<'h>
         .see(other.place(), "the other")
         .hint(format!("give `{class_name}` its own `{name}`"))
         .into())
+}
+
+/// An error for each operation of a concrete class that has two unrelated methods.
+pub fn ambiguities(hub: &Hub) -> impl Iterator<Item = Failure> {
+    // That takes several generals, in the class or above it.
+    let mut open: Vec<_> =
+        hub.all::<Class>().filter(|it| it.generals().nth(1).is_some()).map(|it| *it).collect();
+    let mut mixed = FxHashSet::default();
+    while let Some(class) = open.pop() {
+        if mixed.insert(class.id()) {
+            open.extend(
+                class.users_through(Feature::General).into_iter().filter_map(Element::owner),
+            );
+        }
+    }
+    let classes =
+        hub.all::<Class>().filter(move |it| mixed.contains(&it.id()) && !it.is_abstract());
+    classes.flat_map(|class| {
+        names(class).into_iter().filter_map(move |name| dispatch(class, name).err())
+    })
 }
 
 /// The names of a class's operations, inherited ones first.

@@ -44,6 +44,8 @@ pub(super) struct Expansion<'h> {
     survey: Option<Survey<'h>>,
     pub(super) product: Product,
     pub(super) layouts: FxHashMap<ElementId, u32>,
+    /// Those that the product had before, if it is being amended. Their `defaults` are empty.
+    pub(super) earlier_layouts: FxHashMap<ElementId, u32>,
     /// For each field, what its property and those that it redefines say.
     pub(super) defaults: Vec<Vec<Layer<'h>>>,
     /// These wait until every object exists.
@@ -59,6 +61,7 @@ impl<'h> Expansion<'h> {
             survey: None,
             product: Product::unexpanded(hub.clone()),
             layouts: FxHashMap::default(),
+            earlier_layouts: FxHashMap::default(),
             defaults: Vec::new(),
             references: Vec::new(),
             errors: Report::default(),
@@ -292,6 +295,22 @@ impl<'h> Expansion<'h> {
         layers: &[Layer<'h>],
         depth: usize,
     ) -> Result<()> {
+        let instances = self.instances(id, declared, layers);
+        let classes = instances.iter().filter_map(|(instance, _)| instance.class());
+        let class = classes.into_iter().find(|of| of.conforms_to(declared)).unwrap_or(declared);
+        if instances.is_empty() && (is_optional || class.is_abstract()) {
+            return Ok(());
+        }
+        self.object(id, class, &instances, depth)
+    }
+
+    /// Those that a part is made from, the most specific first, each with the scope of its formulas.
+    pub(super) fn instances(
+        &mut self,
+        id: NodeId,
+        declared: Class<'h>,
+        layers: &[Layer<'h>],
+    ) -> Vec<(Instance<'h>, NodeId)> {
         let mut instances = Vec::new();
         for layer in layers {
             match &layer.says {
@@ -307,12 +326,7 @@ impl<'h> Expansion<'h> {
                 _ => self.refuse(id, layer, not_an_instance(declared, &layer.describe())),
             }
         }
-        let classes = instances.iter().filter_map(|(instance, _)| instance.class());
-        let class = classes.into_iter().find(|of| of.conforms_to(declared)).unwrap_or(declared);
-        if instances.is_empty() && (is_optional || class.is_abstract()) {
-            return Ok(());
-        }
-        self.object(id, class, &instances, depth)
+        instances
     }
 
     fn add_roots(&mut self, roots: &[(Instance<'h>, Class<'h>)]) {

@@ -6,8 +6,8 @@
 use hubwright_metamodel::{ElementId, Hub, Limit, Result};
 use rustc_hash::FxHashMap;
 
-use super::NodeId;
 use super::expand::Expansion;
+use super::{NodeId, Product};
 
 /// What becomes of the repeats in an expansion.
 pub(super) enum Repeats {
@@ -28,6 +28,11 @@ impl Repeats {
     /// A product that is not much larger than its hub needs no forecast.
     pub(super) fn at_first(hub: &Hub) -> Self {
         Self::BuiltUpTo(100_000 + 8 * hub.id_bound())
+    }
+
+    /// Nor does a small addition to one that exists.
+    pub(super) fn beyond(product: &Product) -> Self {
+        Self::BuiltUpTo(100_000 + product.id_bound())
     }
 }
 

@@ -182,7 +182,7 @@ impl<'p> Node<'p> {
 }
 
 /// The property, or one that it redefines, that has the stereotype.
-fn marked(property: Property<'_>) -> Option<Property<'_>> {
+pub(super) fn marked(property: Property<'_>) -> Option<Property<'_>> {
     property.redefinitions().into_iter().find(|it| it.application(STEREOTYPE).is_some())
 }
 

@@ -12,6 +12,14 @@ impl<'h> Expansion<'h> {
     pub(super) fn layout(&mut self, class: Class<'h>) -> u32 {
         let Product { fields, layouts, .. } = &mut self.product;
         *self.layouts.entry(class.id()).or_insert_with(|| {
+            if let Some(&earlier) = self.earlier_layouts.get(&class.id()) {
+                for field in layouts[earlier as usize].fields.clone().map(|it| it as usize) {
+                    let property = self.hub.element(fields[field].property).view::<Property>();
+                    self.defaults[field] =
+                        defaults(property.map(Property::redefinitions).unwrap_or_default());
+                }
+                return earlier;
+            }
             let start = fields.len() as u32;
             let mut positions = FxHashMap::default();
             let mut former_names = Vec::new();
@@ -21,8 +29,7 @@ impl<'h> Expansion<'h> {
                 fields.push(field);
                 let chain = property.redefinitions();
                 former_names.extend(chain[1..].iter().map(|old| (old.path_name(), position)));
-                let defaults = chain.into_iter().filter_map(|found| Layer::of(*found, NodeId(0)));
-                self.defaults.push(defaults.collect());
+                self.defaults.push(defaults(chain));
             }
             // Inherited equations and slots still use the name that a redefinition has replaced.
             for (name, position) in former_names {
@@ -36,6 +43,11 @@ impl<'h> Expansion<'h> {
             layouts.len() as u32 - 1
         })
     }
+}
+
+/// What a property and those that it redefines say.
+fn defaults(chain: Vec<Property<'_>>) -> Vec<Layer<'_>> {
+    chain.into_iter().filter_map(|found| Layer::of(*found, NodeId(0))).collect()
 }
 
 /// Those with a name, but for the inherited ones that are redefined under another.

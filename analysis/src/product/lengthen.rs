@@ -19,6 +19,7 @@ impl Node<'_> {
 impl Product {
     /// Gives a list for which [`Node::can_have_length`] holds this many unknown items.
     pub(crate) fn lengthen(&mut self, list: NodeId, length: usize) {
+        self.is_lengthened = true;
         let field = self.records[list.index()].field;
         let columns = self.fields[field as usize].lengths.get(1).map(|columns| columns.lower);
         self.add_unknown_items(list, length);

@@ -3,6 +3,7 @@
 //! The hub stores only what someone gave. The product has a node for every part and every value,
 //! given or not, and is where computed values live.
 
+mod amend;
 mod context;
 mod expand;
 mod forecast;
@@ -19,8 +20,10 @@ mod tests;
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+pub use amend::Amender;
+pub(crate) use amend::rekey;
 use hubwright_metamodel::uml::{Multiplicity, Scalar};
 use hubwright_metamodel::{
     Diagnostic, ElementId, Hub, Path, Place, Report, Result, Step, Value, progress,
@@ -29,6 +32,8 @@ pub use link::Link;
 pub use node::{Formula, Kind, Node};
 pub(crate) use refer::Destination;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::equations::Literals;
 
 /// Every object and value of a hub's instances.
 #[derive(Clone)]
@@ -58,6 +63,10 @@ pub struct Product {
     pub(crate) solids: crate::geometry::Store,
     /// Until then, a coordinate that an equation gives looks like one that counts as zero.
     pub(crate) is_solved: bool,
+    /// Whether solving has given a list more items than the hub does.
+    is_lengthened: bool,
+    /// Those of the hub's enumerations, once an expression has needed them.
+    pub(crate) literals: OnceLock<Arc<Literals>>,
     /// For each value that is written as a fallback, the line that it takes.
     pub(crate) lines: FxHashMap<NodeId, Option<usize>>,
     /// Present if it is one variant of a family.
@@ -153,6 +162,8 @@ impl Product {
             places: FxHashMap::default(),
             solids: Default::default(),
             is_solved: false,
+            is_lengthened: false,
+            literals: OnceLock::new(),
             lines: FxHashMap::default(),
             origin: None,
             switches: None,

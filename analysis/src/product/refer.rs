@@ -76,7 +76,7 @@ impl<'h> Expansion<'h> {
 
     /// A path may lead through another reference, so each round resolves what it can. Returns why
     /// each of the others still waits.
-    fn resolve_rounds(&mut self, open: &mut FxHashSet<NodeId>) -> Vec<Failure> {
+    pub(super) fn resolve_rounds(&mut self, open: &mut FxHashSet<NodeId>) -> Vec<Failure> {
         loop {
             let waiting = std::mem::take(&mut self.references);
             let count = waiting.len();

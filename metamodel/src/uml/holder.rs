@@ -22,9 +22,12 @@ pub enum Held<'h> {
 }
 
 /// The same as [`Held`], but it takes no time in the length of a list.
-pub(super) enum Shape<'h> {
+pub enum Shape<'h> {
+    /// Nothing is said.
     Nothing,
+    /// One specification for the whole value.
     Whole(ValueSpec<'h>),
+    /// One for each item.
     Items(Cow<'h, [ElementId]>),
 }
 
@@ -51,7 +54,8 @@ impl<'h> Holder<'h> {
         }
     }
 
-    pub(super) fn shape(self) -> Shape<'h> {
+    /// What it holds, for those who need few of its items.
+    pub fn shape(self) -> Shape<'h> {
         let of_spec = |spec: ValueSpec<'h>| match spec {
             _ if spec.is_hole() => Shape::Nothing,
             _ if spec.is_list() => Shape::Items(spec.owned_values(Feature::Operand)),

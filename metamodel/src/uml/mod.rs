@@ -13,7 +13,7 @@ mod types;
 mod value_spec;
 
 pub use classifier::{Class, Constraint, Multiplicity, Property};
-pub use holder::{Held, Holder};
+pub use holder::{Held, Holder, Shape};
 pub use instance::{Instance, Slot};
 pub use metaclass::{Feature, FeatureInfo, FeatureKind, Metaclass};
 pub use namespace::Names;

@@ -2,10 +2,34 @@
 
 use hubwright_activities::{Argument, Invocation, Reshape};
 use hubwright_analysis::Kind;
-use hubwright_metamodel::{Diagnostic, Path, Result, Value};
+use hubwright_metamodel::{Diagnostic, Path, Result, Step, Value};
 
 use super::rules::Home;
 use crate::Workspace;
+
+/// Whether an action is one of these.
+pub(crate) fn is_rule(action: &str) -> bool {
+    matches!(action, "create" | "link" | "unlink" | "delete")
+}
+
+/// Whether an argument is the class to create or the list to add to, whose contents do not matter.
+pub(crate) fn takes_only_path(
+    workspace: &mut Workspace,
+    action: &str,
+    position: Option<usize>,
+    path: &Path,
+) -> bool {
+    match (action, position) {
+        ("create", Some(0)) => workspace.sketch().is_ok_and(|(product, sketch)| {
+            matches!(path.steps(), [Step::Name(name)] if product.named(name).is_none()
+                && sketch.directory.class(product.hub(), &path.to_string()).is_ok())
+        }),
+        ("create", Some(1)) | ("link", Some(0)) => workspace.sketch().is_ok_and(|(product, _)| {
+            product.find(path).is_ok_and(|it| it.kind() == Kind::List && it.scalar().is_none())
+        }),
+        _ => false,
+    }
+}
 
 /// `create(Class, home, property = value, ...)`, where the home is a name or a part.
 pub(crate) fn create(workspace: &mut Workspace, call: &Invocation) -> Result<Value> {

@@ -4,15 +4,14 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use hubwright_analysis::Product;
-use hubwright_metamodel::edit::find;
-use hubwright_metamodel::uml::{Class, Content, Held, Holder, Instance, Type, ValueSpec};
+use hubwright_metamodel::uml::{Content, Held, Holder, ValueSpec};
 use hubwright_metamodel::{
     Diagnostic, Element, ElementId, Feature, Hub, Metaclass, Path, Place, Report, Result, Step,
     Value,
 };
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::Directory;
 use crate::lock::{LOCK, spelled};
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]
@@ -116,19 +115,20 @@ pub(super) fn as_item(path: &Path) -> Option<(Path, usize)> {
 }
 
 /// Makes the changes of the run named `by`.
-pub(super) fn apply(hub: &mut Hub, by: &str, changes: &[Change]) -> Result<()> {
-    let place = Place::address(LOCK, by);
-    let mut grower =
-        Grower { hub, place, roots: FxHashMap::default(), classes: FxHashMap::default() };
+pub(super) fn apply(
+    hub: &mut Hub,
+    directory: &mut Directory,
+    by: &str,
+    changes: &[Change],
+) -> Result<()> {
+    let mut grower = Grower { hub, directory, place: Place::address(LOCK, by) };
     changes.iter().try_for_each(|change| grower.make(change))
 }
 
 struct Grower<'h> {
     hub: &'h mut Hub,
     place: Place,
-    /// What has been looked up so far.
-    roots: FxHashMap<Path, ElementId>,
-    classes: FxHashMap<String, ElementId>,
+    directory: &'h mut Directory,
 }
 
 impl Grower<'_> {
@@ -160,7 +160,6 @@ impl Grower<'_> {
                 };
                 let spec = self.vacated(link)?;
                 self.hub.write_instance(spec, target);
-                self.roots.remove(to);
             }
             Change::Insert { insert } => {
                 let Some((list, index)) = as_item(insert) else { return Ok(()) };
@@ -183,20 +182,19 @@ impl Grower<'_> {
     }
 
     fn add_root(&mut self, name: &str, class: ElementId) -> Result<ElementId> {
-        if self.hub.all::<Instance>().any(|instance| instance.name() == name) {
+        if self.directory.instances(self.hub, name).next().is_some() {
             return Err(Diagnostic::error(format!("there is already an instance `{name}`")).into());
         }
         let packages = self.hub.own_models().filter(|root| root.is_a(Metaclass::Package));
         let model = packages.last().map(Element::id).unwrap_or_else(|| self.hub.add_model(""));
         let instance = self.hub.add_instance(model, name, class);
-        self.roots.insert(Path::default().with(name), instance);
+        self.directory.add(name, instance);
         Ok(instance)
     }
 
     fn remove(&mut self, path: &Path) -> Result<()> {
         let (root, rest) = self.locate(path)?;
         if rest.steps().is_empty() {
-            self.roots.clear();
             self.discard(root);
             return Ok(());
         }
@@ -254,14 +252,10 @@ impl Grower<'_> {
             (start.iter().cloned().collect::<Path>(), rest.iter().cloned().collect::<Path>())
         };
         let (first, rest) = split(1);
-        if let Some(&root) = self.roots.get(&first) {
-            return Ok((root, rest));
-        }
-        let is_named =
-            |it: &Instance| matches!(first.steps(), [Step::Name(name)] if **name == *it.name());
-        if let [only] = self.hub.all::<Instance>().filter(is_named).collect::<Vec<_>>()[..] {
-            self.roots.insert(first, only.id());
-            return Ok((only.id(), rest));
+        if let [Step::Name(name)] = first.steps()
+            && let Some(only) = self.directory.instance(self.hub, name)
+        {
+            return Ok((only, rest));
         }
         // Namesakes, nameless instances and SysML's blocks have paths that only a product knows.
         let product = Product::of(self.hub.clone(), &mut Report::default())?;
@@ -274,21 +268,8 @@ impl Grower<'_> {
     }
 
     fn class(&mut self, name: &str) -> Result<ElementId> {
-        if let Some(&class) = self.classes.get(name) {
-            return Ok(class);
-        }
-        let class = class_named(self.hub, name)?.id();
-        self.classes.insert(name.into(), class);
-        Ok(class)
+        Ok(self.directory.class(self.hub, name)?.id())
     }
-}
-
-pub(super) fn class_named<'h>(hub: &'h Hub, name: &str) -> Result<Class<'h>> {
-    let class = find(hub, name)?.view::<Class>().filter(|it| !it.is_a(Metaclass::Behavior));
-    let is_of_objects = |class: &Class| matches!(Type::of(Some(**class)), Type::Class(_));
-    class
-        .filter(is_of_objects)
-        .ok_or_else(|| Diagnostic::error(format!("`{name}` is not a class")).into())
 }
 
 /// The part that a value specification holds.

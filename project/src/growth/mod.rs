@@ -5,18 +5,23 @@
 //! takes away the layers that its rules have made before, so it never builds on its own work.
 
 mod actions;
+mod directory;
 mod layer;
 mod rules;
+mod touched;
 
 use std::sync::Arc;
 
 use hubwright_activities::Move;
+use hubwright_analysis::Amender;
 use hubwright_metamodel::edit::find;
-use hubwright_metamodel::{Diagnostic, Hub, Path, Place, Report, Result};
+use hubwright_metamodel::{Diagnostic, Hub, Path, Place, Report, Result, Step};
 
-pub(crate) use actions::{create, delete, link, unlink};
+pub(crate) use actions::{create, delete, is_rule, link, takes_only_path, unlink};
+pub(crate) use directory::Directory;
 use layer::Change;
 pub(crate) use layer::Layer;
+pub(crate) use touched::Touched;
 
 use crate::lock::LOCK;
 use crate::{Event, Workspace};
@@ -48,9 +53,18 @@ impl Growth {
         if let Some(ready) = &self.ready {
             return ready.clone();
         }
+        // Nearly always they all fit, and one copy of the hub is enough.
+        if layers.len() > 1 {
+            let (mut grown, mut directory) = ((*hub).clone(), Directory::default());
+            let fits =
+                |it: &Layer| layer::apply(&mut grown, &mut directory, &it.by, &it.changes).is_ok();
+            if layers.iter().all(fits) {
+                return grown.into();
+            }
+        }
         for Layer { by, changes, .. } in layers {
-            let mut grown = (*hub).clone();
-            match layer::apply(&mut grown, by, changes) {
+            let (mut grown, mut directory) = ((*hub).clone(), Directory::default());
+            match layer::apply(&mut grown, &mut directory, by, changes) {
                 Ok(()) => hub = grown.into(),
                 Err(failure) => {
                     let cause = &failure.diagnostics()[0].message;
@@ -70,13 +84,16 @@ impl Workspace {
     /// Takes away what an earlier run of `maker` has made, and what any of its `rules` has.
     pub(crate) fn begin_growth(&mut self, maker: &str, rules: &[String]) {
         // Rules that have been renamed or deleted would otherwise leave their work for ever.
-        let is_gone = |name: &String| find(&self.source.hub, name).is_err();
-        let is_own = |layer: &Layer| {
+        let mut known = rustc_hash::FxHashMap::default();
+        let mut is_gone = |name: &String| {
+            *known.entry(name.clone()).or_insert_with(|| find(&self.source.hub, name).is_err())
+        };
+        let mut is_own = |layer: &Layer| {
             layer.by == maker
                 || layer.rules.iter().any(|rule| rules.contains(rule) || is_gone(rule))
                 || layer.rules.is_empty() && !layer.by.ends_with(')') && is_gone(&layer.by)
         };
-        let first = self.lock.grown.iter().position(is_own).unwrap_or(self.lock.grown.len());
+        let first = self.lock.grown.iter().position(&mut is_own).unwrap_or(self.lock.grown.len());
         let (replaced, later): (Vec<_>, _) =
             self.lock.grown.split_off(first).into_iter().partition(is_own);
         if !replaced.is_empty() {
@@ -134,7 +151,7 @@ impl Workspace {
 
     /// A path that leads through no reference and no part's name, as far as it leads anywhere.
     fn own_path(&mut self, path: &Path) -> Result<Path> {
-        let (product, steps) = (self.product()?, path.steps());
+        let (product, steps) = (self.sketch()?.0, path.steps());
         let known = (1..=steps.len()).rev().find_map(|length| {
             let node = product.find(&steps[..length].iter().cloned().collect()).ok()?;
             let node = if length < steps.len() { node.target()? } else { node };
@@ -143,23 +160,69 @@ impl Workspace {
         Ok(known.unwrap_or_else(|| path.clone()))
     }
 
-    /// Adds changes to the running activity's layer. If the model does not take them, it has none.
+    /// Makes changes that move nothing in the sketch, and says whether it could.
+    fn sketch_changes(&mut self, changes: &[Change]) -> Result<bool> {
+        self.state.take_if(|state| state.pulled.is_pushed);
+        self.sketch()?;
+        let (by, paths) =
+            (self.maker(), changes.iter().flat_map(Change::touched).collect::<Vec<_>>());
+        let is_done = self.sketch_growth(&paths, |amender, product, directory| {
+            changes.iter().try_for_each(|change| {
+                let hub = Amender::hub_of(product);
+                layer::apply(hub, directory, &by, std::slice::from_ref(change)).ok()?;
+                match change {
+                    Change::Create { create, .. } if let [Step::Name(name)] = create.steps() => {
+                        let instance = directory.instance(product.hub(), name)?;
+                        amender.add_instance(product, instance)
+                    }
+                    Change::Create { create: path, .. } | Change::Give { give: path, .. } => {
+                        amender.replace(product, path)
+                    }
+                    Change::Link { link, to, .. } => {
+                        amender.identify(product, to)?;
+                        amender.replace(product, link)
+                    }
+                    Change::Insert { .. } | Change::Remove { .. } => None,
+                }
+            })
+        });
+        if is_done {
+            self.sketch()?.1.touched.extend(paths);
+        }
+        Ok(is_done)
+    }
+
+    /// The run that changes are put down to.
+    fn maker(&self) -> String {
+        self.growth.maker.clone().unwrap_or_else(|| self.exports.activity.clone())
+    }
+
+    /// Adds changes to the running activity's layer, and returns that.
+    fn record_changes(&mut self, changes: Vec<Change>, rule: Option<&str>) -> &mut Layer {
+        if !std::mem::replace(&mut self.growth.has_layer, true) {
+            let by = self.maker();
+            self.lock.grown.push(Layer { by, rules: Default::default(), changes: Vec::new() });
+        }
+        let layer = self.lock.grown.last_mut().expect("the run has a layer");
+        layer.rules.extend(rule.map(Into::into));
+        layer.changes.extend(changes);
+        layer
+    }
+
+    /// Records changes and expands the model anew. If it does not take them, the layer has none.
     fn add_changes(&mut self, changes: Vec<Change>, rule: Option<&str>) -> Result<()> {
         self.state.take_if(|state| state.pulled.is_pushed);
-        let by = self.growth.maker.clone().unwrap_or_else(|| self.exports.activity.clone());
+        let by = self.maker();
         let pulled = &self.state()?.pulled;
         let (has_formulas, before) = (pulled.has_formulas(), pulled.hub.clone());
         let mut hub = (*before.unwrap_or_else(|| self.source.hub.clone())).clone();
         // The statement is to blame, not the lock.
-        layer::apply(&mut hub, &by, &changes).map_err(|it| it.map(unplaced))?;
+        layer::apply(&mut hub, &mut Directory::default(), &by, &changes)
+            .map_err(|it| it.map(unplaced))?;
 
-        if !std::mem::replace(&mut self.growth.has_layer, true) {
-            self.lock.grown.push(Layer { by, rules: Default::default(), changes: Vec::new() });
-        }
+        let added = changes.len();
+        let known = self.record_changes(changes, rule).changes.len() - added;
         let at = self.lock.grown.len() - 1;
-        let known = self.lock.grown[at].changes.len();
-        self.lock.grown[at].rules.extend(rule.map(Into::into));
-        self.lock.grown[at].changes.extend(changes);
         // A file's formulas may give other values now, and those lie beneath the layers.
         (self.state, self.growth.ready) = (None, (!has_formulas).then(|| hub.into()));
         let expanded = self.state().map(drop).map_err(|it| it.map(unplaced));
@@ -168,7 +231,6 @@ impl Workspace {
             Ok(()) => self.lock.grown[at].forget_overruled(),
             Err(_) => self.lock.grown[at].changes.truncate(known),
         }
-        self.exports.outdate();
         expanded
     }
 }

@@ -9,9 +9,10 @@ use hubwright_metamodel::uml::{Class, Property, Type};
 use hubwright_metamodel::{Diagnostic, Failure, Feature, Metaclass, Path, Result, Value};
 
 use super::Change;
-use super::layer::{as_item, class_named};
+use super::layer::as_item;
 use crate::Workspace;
 use crate::setting::about;
+use crate::sketch::Sketch;
 
 /// Where a new instance goes.
 pub(super) enum Home<'a> {
@@ -32,7 +33,7 @@ impl Workspace {
     /// Changes the model's structure for the activity named `rule`. Returns what it created.
     pub(crate) fn grow(&mut self, change: Reshape, rule: &str) -> Result<Option<Path>> {
         let mut plan = Plan::default();
-        let product = self.product()?;
+        let (product, _) = self.sketch()?;
         match change {
             Reshape::Create(class) => {
                 return self.create_instance(&class, Home::Top(None), &[], rule).map(Some);
@@ -54,8 +55,8 @@ impl Workspace {
         values: &[(Arc<str>, Value)],
         rule: &str,
     ) -> Result<Path> {
-        let product = self.product()?;
-        let class = class_named(product.hub(), class)?;
+        let (product, Sketch { directory, .. }) = self.sketch()?;
+        let class = directory.class(product.hub(), class)?;
         if class.is_abstract() {
             let error = Diagnostic::error(format!("`{}` is abstract", class.name()));
             return Err(error.hint("create one of its subclasses").into());
@@ -66,7 +67,7 @@ impl Workspace {
                 return Err(Diagnostic::error("an instance's name is not empty").into());
             }
             Home::Top(Some(name)) => Path::default().with(name),
-            Home::Top(None) => Path::default().with(&*free_name(product, class)),
+            Home::Top(None) => Path::default().with(&*directory.free_name(class)),
             Home::Part(holder) => {
                 let holder = product.find(holder)?;
                 if !holding(holder, class)?.is_part() {
@@ -90,7 +91,7 @@ impl Workspace {
             }
         }
         self.carry_out(plan, Some(rule))?;
-        others.into_iter().try_for_each(|(path, value)| self.give(&path, value))?;
+        others.into_iter().try_for_each(|(path, value)| self.give_in_run(&path, value))?;
         Ok(path)
     }
 
@@ -102,7 +103,8 @@ impl Workspace {
         }
         let items =
             if let Value::List(items) = value { items } else { std::slice::from_ref(value) };
-        let mut is_grown = self.maker_of(path)?.is_some();
+        let own = self.own_path(path)?;
+        let mut is_grown = self.sketch()?.1.touched.overlaps(&own);
         for item in items {
             if let Value::Reference(target) = item {
                 is_grown |= self.is_grown_object(target)?;
@@ -111,8 +113,7 @@ impl Workspace {
         if !is_grown {
             return Ok(false);
         }
-        let path = self.own_path(path)?;
-        let (product, mut plan) = (self.product()?, Plan::default());
+        let (path, product, mut plan) = (own, self.sketch()?.0, Plan::default());
         let holder = product.find(&path).ok().filter(|node| node.scalar().is_none());
         match (holder, value) {
             (None, _) => plan.changes.push(Change::Give { give: path, value: value.clone() }),
@@ -148,10 +149,7 @@ impl Workspace {
     /// Whether the source has no such object, or has another at that path.
     fn is_grown_object(&mut self, path: &Path) -> Result<bool> {
         let path = self.own_path(path)?;
-        let changes = self.lock.grown.iter().flat_map(|layer| &layer.changes);
-        Ok(changes
-            .flat_map(Change::touched)
-            .any(|touched| path.steps().starts_with(touched.steps())))
+        Ok(self.sketch()?.1.touched.holds(&path))
     }
 
     fn carry_out(&mut self, Plan { changes, moves }: Plan, rule: Option<&str>) -> Result<()> {
@@ -167,7 +165,11 @@ impl Workspace {
                     .into());
             }
         }
-        self.add_changes(changes, rule)?;
+        match moves.is_empty() && self.sketch_changes(&changes)? {
+            true => self.record_changes(changes, rule).forget_overruled(),
+            false => self.add_changes(changes, rule)?,
+        }
+        self.exports.outdate();
         self.growth.moves.extend(moves);
         Ok(())
     }
@@ -356,15 +358,4 @@ fn referent<'p>(product: &'p Product, value: &Value, holder: &Path) -> Result<No
         return Err(about(&holder.to_string(), error.into()));
     };
     object(product, path)
-}
-
-/// The class's name in lower case, with the first number that makes it new.
-fn free_name(product: &Product, class: Class) -> String {
-    let mut letters = class.name().chars();
-    let stem: String =
-        letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect();
-    let members = product.hub().models().flat_map(|model| model.packaged());
-    let taken: rustc_hash::FxHashSet<_> = members.map(|member| member.name()).collect();
-    let mut names = (1..).map(|number: u64| format!("{stem}{number}"));
-    names.find(|name| !taken.contains(name.as_str())).unwrap_or_default()
 }

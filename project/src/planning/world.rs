@@ -111,6 +111,8 @@ impl World for Workshop<'_> {
         let grown = workspace.lock.grown.clone();
         let results = program.run(workspace, &given.collect::<Vec<_>>(), limit, &mut report);
         let results = results.and_then(|results| workspace.drain().map(|()| results));
+        let discarded = workspace.discard_sketch();
+        let results = results.and_then(|results| discarded.map(|()| results));
         workspace.salvage();
         workspace.report.extend(report.diagnostics().iter().cloned());
         let results = results?;

@@ -8,8 +8,9 @@ use hubwright_metamodel::expr::{Code, Expr};
 use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{Diagnostic, Element, Failure, Path, Place, Result, Value};
 
-use crate::Workspace;
 use crate::setting::about;
+use crate::workspace::State;
+use crate::{Workspace, growth};
 
 /// Whatever may depend on the actions that are under way waits for them first.
 impl Host for Workspace {
@@ -20,11 +21,17 @@ impl Host for Workspace {
         }
         loop {
             let state = self.state.as_ref();
-            let scope = Names { variables, product: state.map(|state| &state.product) };
-            match (
-                equations::evaluate(code, expr, &scope),
-                state.map(|state| state.solved.is_some()),
-            ) {
+            let scope = Names { variables, product: state.map(State::readable) };
+            let found = equations::evaluate(code, expr, &scope);
+            if let (Err(lack), Some(state)) = (&found, &mut self.state)
+                && state.is_amended()
+            {
+                if lack.unknown.and_then(|_| state.catch_up()).is_none() {
+                    self.state()?;
+                }
+                continue;
+            }
+            match (found, self.state.as_ref().map(|state| state.solved.is_some())) {
                 (Ok(value), _) => return Ok(value),
                 (Err(_), None) => _ = self.state()?,
                 (Err(NoValue { unknown: Some(_), .. }), Some(false)) => _ = self.solved()?,
@@ -48,16 +55,22 @@ impl Host for Workspace {
         if self.may_disturb(path, &value) {
             self.drain()?;
         }
-        self.give(path, &value).map_err(|failure| failure.or_at(place))
+        self.give_in_run(path, &value).map_err(|failure| failure.or_at(place))
     }
 
     fn perform(&mut self, invocation: &Invocation) -> Result<Value> {
         self.drain()?;
-        self.act(invocation).map_err(|failure| located(failure, invocation))
+        let done = self.get_ready_for(&invocation.name).and_then(|()| self.act(invocation));
+        done.map_err(|failure| located(failure, invocation))
+    }
+
+    fn takes_only_path(&mut self, action: &str, position: Option<usize>, path: &Path) -> bool {
+        growth::takes_only_path(self, action, position, path)
     }
 
     fn start(&mut self, invocation: &Invocation) -> Result<Option<Ticket>> {
-        self.launch(invocation).map_err(|failure| located(failure, invocation))
+        let ticket = self.get_ready_for(&invocation.name).and_then(|()| self.launch(invocation));
+        ticket.map_err(|failure| located(failure, invocation))
     }
 
     fn finish(&mut self, ticket: Ticket) -> Result<Vec<Value>> {
@@ -69,13 +82,13 @@ impl Host for Workspace {
     }
 
     fn class_of(&mut self, instance: &Path) -> Result<String> {
-        let class = self.product()?.find(instance)?.class().map(|class| name_of(*class));
+        let class = self.sketch()?.0.find(instance)?.class().map(|class| name_of(*class));
         class.ok_or_else(|| Diagnostic::error(format!("`{instance}` is not an instance")).into())
     }
 
     fn extent(&mut self, class: &str) -> Result<Vec<Path>> {
         let mut conforms = rustc_hash::FxHashMap::default();
-        let objects = self.product()?.objects().filter(|object| {
+        let objects = self.sketch()?.0.objects().filter(|object| {
             object.class().is_some_and(|of| {
                 let is_it = || of.lineage().iter().any(|general| name_of(**general) == class);
                 *conforms.entry(of.id()).or_insert_with(is_it)
@@ -105,16 +118,39 @@ impl Workspace {
             return None;
         }
         let set: Vec<_> = self.options.settings.iter().map(|it| it.path.clone()).collect();
-        let product = self.product().ok()?;
+        let (product, _) = self.sketch().ok()?;
         let own = product.find(path).ok()?.id();
         set.iter().rposition(|path| product.find(path).is_ok_and(|node| node.id() == own))
+    }
+
+    /// Only design rules know how to work on a sketch.
+    fn get_ready_for(&mut self, action: &str) -> Result<()> {
+        if growth::is_rule(action) { Ok(()) } else { self.discard_sketch() }
     }
 
     /// Gives a path a value that an activity has worked out.
     pub fn give(&mut self, path: &Path, value: &Value) -> Result<()> {
         if self.give_grown(path, value)? {
+            return self.discard_sketch();
+        }
+        self.give_declared(path, value)
+    }
+
+    /// The same for a statement, which may leave a sketch.
+    pub(crate) fn give_in_run(&mut self, path: &Path, value: &Value) -> Result<()> {
+        if self.give_grown(path, value)? {
             return Ok(());
         }
+        self.state.take_if(|state| state.pulled.is_pushed);
+        self.sketch()?;
+        if let Some((target, value)) = self.sketch_value(path, value) {
+            self.exports.outdate();
+            return self.assign_in_source(path, &target, value).inspect_err(|_| self.state = None);
+        }
+        self.give_declared(path, value)
+    }
+
+    fn give_declared(&mut self, path: &Path, value: &Value) -> Result<()> {
         self.assign(path, value, |holder, value| {
             holder.accept(value).map_err(|failure| about(&holder.path().to_string(), failure))
         })

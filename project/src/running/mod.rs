@@ -160,6 +160,8 @@ impl Workspace {
             .and_then(|()| if pulls_first { self.pull() } else { Ok(()) })
             .and_then(|()| program.execute(self, inputs, &limits, &mut report))
             .and_then(|outcome| self.drain().map(|()| outcome));
+        let discarded = self.discard_sketch();
+        let outcome = outcome.and_then(|outcome| discarded.map(|()| outcome));
         self.salvage();
         self.tables = None;
         self.end_growth();

@@ -280,8 +280,10 @@ impl Workspace {
             let mut copy = original.copy(original.options.clone());
             (copy.follows_bindings, copy.has_imported, copy.decided) = progress;
             (copy.lock, copy.signals) = (lock, signals);
-            copy.state =
-                state.map(|(product, solved)| State { product, pulled: Pulled::default(), solved });
+            copy.state = state.map(|(product, solved)| State {
+                solved,
+                ..State::unsolved(product, Pulled::default())
+            });
             copy.attempt(&*work)
         };
         let spawned = thread::Builder::new().stack_size(STACK).spawn(run);

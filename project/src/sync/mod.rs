@@ -22,7 +22,7 @@ use drafts::{Changes, Drafts};
 use hubwright_metamodel::{Diagnostic, File, Hub, Report, Result, Value};
 use reconcile::{has_gap, is_same};
 
-use crate::target::Objects;
+use crate::target::{Objects, Target};
 use crate::workspace::State;
 use crate::{Event, Workspace};
 
@@ -52,6 +52,11 @@ impl Pulled {
     /// The paths of the values that are bound.
     pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {
         self.ties.iter().map(|tie| &*tie.key)
+    }
+
+    /// Where those are in the source.
+    pub(crate) fn targets(&self) -> impl Iterator<Item = &Target> {
+        self.ties.iter().map(|tie| &tie.target)
     }
 
     /// Whether a file's own formulas give a value, which may then follow any other.

@@ -76,7 +76,7 @@ impl Workspace {
                 Failure::unless_empty([&pulled.conflicts[..row_conflicts], &unreadable].concat())?;
             }
             pulled.events.splice(0..0, files_read(&pulled.ties));
-            return Ok(State { product, pulled, solved: None });
+            return Ok(State::unsolved(product, pulled));
         }
         let calculated =
             pulled.ties.iter().flat_map(Tie::givers).filter(|site| site.is_calculated());

@@ -197,3 +197,28 @@ fn what_the_model_cannot_hold_is_refused() {
     folder.write("a.m", "a = 9;");
     folder.refuse(2, &["run"], &["`loose.size` is bound to a file"]);
 }
+
+/// Expanding the model for each of these changes would take many minutes.
+#[test]
+fn thousands_of_changes_are_each_seen_by_the_next() {
+    let model = "
+    class Bay { length : mm; start : mm = 0; ref previous : Bay[0..1] }
+    class Track { bays : Bay[*]; ref spares : Bay[*]; span : mm = sum(bays.length) }
+    instance track : Track
+    activity grow(out end : mm, out span : mm, out spare : mm) {
+      let last = create(Bay, track.bays, length = 1)
+      for i in 2..1000 {
+        last = create(Bay, track.bays, length = i, previous = last)
+        last.start = last.previous.start + last.previous.length
+        let copy = create(Bay, length = last.length)
+        link(track.spares, copy)
+      }
+      end = last.start + last.length
+      spare = track.spares[998].length + bay7.length
+      span = track.span
+    }";
+    let folder = Folder::project(model, &[]);
+    let outputs = &folder.json(&["run", "grow"])["outputs"];
+    assert_eq!(*outputs, json!({ "end": [500_500], "span": [500_500], "spare": [1008] }));
+    assert_eq!(folder.number("track.bays[999].start"), 499_500.0);
+}
