@@ -63,12 +63,12 @@ impl Region {
             pair.sort_unstable();
             return Err(Flaw::Crossing(pair));
         }
+        let surrounding = surrounding_holes(&edges);
         for (ring, hole) in edges.iter().enumerate().skip(1) {
-            let is_in = |other: &usize| *other != ring && encloses(&edges[*other], hole[0].ends[0]);
-            if !is_in(&0) {
+            if !encloses(&edges[0], hole[0].ends[0]) {
                 return Err(Flaw::OutsideOutline { ring });
             }
-            if let Some(other) = (1..edges.len()).find(is_in) {
+            if let Some(other) = surrounding[ring] {
                 return Err(Flaw::InsideHole { ring, other });
             }
         }
@@ -180,6 +180,26 @@ fn crossing(rings: &[Vec<Edge>]) -> Option<[(usize, usize); 2]> {
         })?;
         Some([(a.ring, a.corner), (b.ring, b.corner)])
     })
+}
+
+/// For each hole, the first other one that it lies in. Only those within its bounds are tried.
+fn surrounding_holes(rings: &[Vec<Edge>]) -> Vec<Option<usize>> {
+    let mut corners: Vec<_> = (1..rings.len()).map(|hole| (rings[hole][0].ends[0], hole)).collect();
+    corners.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
+    let mut found = vec![None; rings.len()];
+    for (other, ring) in rings.iter().enumerate().skip(1) {
+        let widen = |(low, high): (DVec2, DVec2), edge: &Edge| {
+            (low.min(edge.ends[0]), high.max(edge.ends[0]))
+        };
+        let (low, high) = ring.iter().fold((DVec2::INFINITY, DVec2::NEG_INFINITY), widen);
+        let from = corners.partition_point(|(corner, _)| corner.x < low.x);
+        for &(corner, hole) in corners[from..].iter().take_while(|(corner, _)| corner.x <= high.x) {
+            if hole != other && (low.y..=high.y).contains(&corner.y) && encloses(ring, corner) {
+                found[hole].get_or_insert(other);
+            }
+        }
+    }
+    found
 }
 
 fn folds_back(a: &Edge, b: &Edge) -> bool {

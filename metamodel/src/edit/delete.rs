@@ -186,7 +186,6 @@ impl<'h> Deletion<'h> {
             None if left == 1 && property.multiplicity().lower == 0 && !property.is_part() => {
                 self.doom(value)
             }
-            None if self.cleared.contains(&value) => {}
             None => self.cleared.push(value),
         }
         true
@@ -203,7 +202,8 @@ impl<'h> Deletion<'h> {
 
     fn into_edit(mut self, report: &mut Report) -> Edit<'h> {
         let mut edit = Edit::of(self.hub);
-        self.cleared.retain(|value| !self.is_doomed.contains(&value.id()));
+        let mut seen = FxHashSet::default();
+        self.cleared.retain(|it| !self.is_doomed.contains(&it.id()) && seen.insert(it.id()));
         for &value in &self.cleared {
             edit.after.write_value(value.id(), &Value::Unknown);
             edit.cleared.push(value.id());

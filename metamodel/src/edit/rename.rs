@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::mentions::{body, is_opaque, literal, subclasses, words};
 use super::usage::declaration;
 use super::{Action, Edit, Mention, Resolver, Usage, check_editable, name_of};
@@ -187,9 +189,10 @@ fn check_renamable(element: Element, name: &str) -> Result<()> {
 /// The element first, then all that have to keep the same name as it.
 fn family(element: Element) -> Vec<Element> {
     let (mut family, mut next) = (vec![element], 0);
+    let mut seen = FxHashSet::from_iter([element.id()]);
     while let Some(&member) = family.get(next).filter(|_| !element.name().is_empty()) {
         for relative in relatives(member) {
-            if relative.name() == element.name() && !family.contains(&relative) {
+            if relative.name() == element.name() && seen.insert(relative.id()) {
                 family.push(relative);
             }
         }
@@ -223,8 +226,13 @@ pub(super) fn rivals(element: Element) -> Vec<Element> {
         matches!(role, Feature::OwnedAttribute | Feature::OwnedRule | Feature::OwnedOperation);
     let owners = match owner.view::<Class>().filter(|_| is_inherited) {
         Some(class) => {
-            let below = subclasses(class).into_iter().chain([class]);
-            below.flat_map(Class::lineage).map(|class| *class).collect()
+            let (mut found, mut next) = ([subclasses(class), vec![class]].concat(), 0);
+            let mut seen: FxHashSet<_> = found.iter().map(|it| it.id()).collect();
+            while let Some(&below) = found.get(next) {
+                found.extend(below.generals().filter(|general| seen.insert(general.id())));
+                next += 1;
+            }
+            found.into_iter().map(|class| *class).collect()
         }
         None => vec![owner],
     };

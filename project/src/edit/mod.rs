@@ -109,9 +109,9 @@ impl Workspace {
             let broken = faults.into_iter().zip(workspace.faults());
             let broken = broken.filter(|(before, after)| after.len() > before.len()).flat_map(
                 |(before, after)| {
-                    after
-                        .into_iter()
-                        .filter(move |found| before.iter().all(|old| old.message != found.message))
+                    let known: rustc_hash::FxHashSet<_> =
+                        before.into_iter().map(|old| old.message).collect();
+                    after.into_iter().filter(move |found| !known.contains(&found.message))
                 },
             );
             let broken: Vec<_> = broken.collect();

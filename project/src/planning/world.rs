@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use hubwright_activities::plan::{Artifact, Behavior, Condition, Port, Sort, World};
+use hubwright_activities::{Lexicon, Program};
 use hubwright_analysis::equations::Verdict;
 use hubwright_metamodel::expr::{Code, Expr};
 use hubwright_metamodel::{Diagnostic, ElementId, Failure, Report, Result, Severity, Value};
@@ -18,6 +19,7 @@ const FOLDER: &str = "out";
 pub(super) struct Workshop<'w> {
     workspace: &'w mut Workspace,
     kinds: &'w Kinds,
+    lexicon: Arc<Lexicon>,
     /// The names of the files that conversions have made.
     converted: Vec<Value>,
 }
@@ -37,7 +39,7 @@ impl Workspace {
 
 impl<'w> Workshop<'w> {
     pub(super) fn new(workspace: &'w mut Workspace, kinds: &'w Kinds) -> Self {
-        Self { workspace, kinds, converted: Vec::new() }
+        Self { lexicon: Lexicon::of(workspace.hub()), workspace, kinds, converted: Vec::new() }
     }
 
     /// Stages the files among a process's outputs, and returns the value of each output.
@@ -106,8 +108,12 @@ impl World for Workshop<'_> {
         let (hub, mut before) = (workspace.hub().clone(), workspace.files.staged_contents());
         let given =
             tool.inputs.iter().zip(inputs).map(|(port, it)| (port.name.clone(), it.value.clone()));
-        let (program, mut report) = (Workspace::compile(hub.element(activity))?, Report::default());
-        let limit = workspace.calls.step_limit;
+        let program = Program::compile_with(
+            self.lexicon.clone(),
+            hub.element(activity),
+            &Workspace::action_names(),
+        )?;
+        let (limit, mut report) = (workspace.calls.step_limit, Report::default());
         let grown = workspace.lock.grown.clone();
         let results = program.run(workspace, &given.collect::<Vec<_>>(), limit, &mut report);
         let results = results.and_then(|results| workspace.drain().map(|()| results));

@@ -56,7 +56,7 @@ fn missing(owner: &Node, reached: &str, step: &Step) -> Diagnostic {
             let address =
                 if reached.is_empty() { name.clone() } else { format!("{reached}.{name}") };
             Diagnostic::error(format!("the script does not assign `{address}`"))
-                .suggest(name, fields.iter().map(|(name, _)| name))
+                .suggest(name, fields.keys())
                 .hint(format!("to make a place for it, add the line `{address} = NaN;`"))
         }
         (Data::Array(array), _) => {

@@ -22,7 +22,9 @@ pub(super) fn construct(name: &str, arguments: &[Node], span: &Range<usize>) -> 
         ("single" | "double", [number]) if Matrix::of(number).is_ok() => {
             return Some(number.clone());
         }
-        ("Simulink.Parameter", [value]) => Data::Struct(vec![("Value".into(), value.clone())]),
+        ("Simulink.Parameter", [value]) => {
+            Data::Struct(Box::new([("Value".into(), value.clone())].into()))
+        }
         ("sprintf", [Node { data, is_literal: true, .. }]) => match data {
             Data::Characters(format) => Data::Characters(unescaped(format)?),
             Data::String(format) => Data::String(unescaped(format)?),
@@ -36,7 +38,7 @@ pub(super) fn construct(name: &str, arguments: &[Node], span: &Range<usize>) -> 
                 [name, value] if is_plain(value) => Some((name.text()?.to_owned(), value.clone())),
                 _ => None,
             });
-            Data::Struct(fields.collect::<Option<_>>()?)
+            Data::Struct(Box::new(fields.collect::<Option<_>>()?))
         }
         (_, [number]) => return as_integer(number, &integer_range(name)?),
         _ => return None,

@@ -96,7 +96,7 @@ fn each_value(node: &Node, address: &str, visit: &mut dyn FnMut(&str, &Node)) {
     let is_struct = |node: &Node| matches!(node.data, Data::Struct(_));
     match &node.data {
         Data::Struct(fields) => {
-            for (name, field) in fields {
+            for (name, field) in fields.iter() {
                 each_value(field, format!("{address}.{name}").trim_start_matches('.'), visit);
             }
         }

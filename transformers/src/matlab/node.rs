@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use hubwright_metamodel::{Diagnostic, Limit};
 
+use indexmap::IndexMap;
+
 use super::address::Step;
 
 #[derive(Clone, Debug)]
@@ -26,7 +28,7 @@ pub(super) enum Data {
     /// In double quotes.
     String(String),
     Array(Array),
-    Struct(Vec<(String, Node)>),
+    Struct(Box<IndexMap<String, Node>>),
     /// Only running the script would tell, for this reason.
     Opaque(Rc<Diagnostic>),
 }
@@ -68,7 +70,7 @@ impl Node {
             }
             Data::Struct(fields) => {
                 let fields = fields.iter().map(|(name, node)| Some((name.clone(), copy(node)?)));
-                Data::Struct(fields.collect::<Option<_>>()?)
+                Data::Struct(Box::new(fields.collect::<Option<_>>()?))
             }
             data => data.clone(),
         };
@@ -85,7 +87,7 @@ impl Node {
     /// What a `Simulink.Parameter` holds. Anything else stands for itself.
     pub(super) fn parameter_value(&self) -> &Self {
         let Data::Struct(fields) = &self.data else { return self };
-        fields.iter().find(|(name, _)| name == "Value").map_or(self, |(_, value)| value)
+        fields.get("Value").unwrap_or(self)
     }
 
     /// The first part of it that the script computes, if any.
@@ -102,9 +104,7 @@ impl Node {
     pub(super) fn part(&self, step: &Step) -> Option<&Self> {
         match (&self.data, step) {
             (Data::Opaque(_), _) => Some(self),
-            (Data::Struct(fields), Step::Field(name)) => {
-                fields.iter().find(|(found, _)| found == name).map(|(_, node)| node)
-            }
+            (Data::Struct(fields), Step::Field(name)) => fields.get(name.as_str()),
             (Data::Array(array), Step::Field(_)) if array.items.len() == 1 && !array.is_cell => {
                 array.items[0].part(step)
             }
@@ -145,21 +145,18 @@ impl Node {
 
     fn field_mut(&mut self, name: &str, span: &Range<usize>) -> Option<&mut Self> {
         match &self.data {
-            Data::Array(array) if array.items.is_empty() => self.data = Data::Struct(Vec::new()),
+            Data::Array(array) if array.items.is_empty() => {
+                self.data = Data::Struct(Box::default())
+            }
             // An object such as a `Simulink.Parameter` takes fields as a struct does.
-            Data::Opaque(_) => self.data = Data::Struct(Vec::new()),
+            Data::Opaque(_) => self.data = Data::Struct(Box::default()),
             _ => {}
         }
         match &mut self.data {
             Data::Array(array) if array.items.len() == 1 => array.items[0].field_mut(name, span),
             Data::Struct(fields) => {
-                let index =
-                    fields.iter().position(|(found, _)| found == name).unwrap_or_else(|| {
-                        let empty = Self::computed(Data::Array(Array::default()), span.clone());
-                        fields.push((name.into(), empty));
-                        fields.len() - 1
-                    });
-                Some(&mut fields[index].1)
+                let empty = || Self::computed(Data::Array(Array::default()), span.clone());
+                Some(fields.entry(name.into()).or_insert_with(empty))
             }
             _ => None,
         }

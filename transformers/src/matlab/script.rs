@@ -26,7 +26,7 @@ pub(super) struct Script {
 
 impl Script {
     pub(super) fn open(file: &File, report: &mut Report) -> Result<Self> {
-        let none = Node::computed(Data::Struct(Vec::new()), 0..0);
+        let none = Node::computed(Data::Struct(Box::default()), 0..0);
         let mut script = Self::new(Source::decode(file, report)?, none);
         script.run(|_, _| {}).map(|()| script)
     }
@@ -137,7 +137,7 @@ impl Script {
             && self.blocks.is_empty()
         {
             let is_all = matches!(*names, [] | ["all" | "variables"]);
-            variables.retain(|(name, _)| !is_all && !names.contains(&name.as_str()));
+            variables.retain(|name, _| !is_all && !names.contains(&name.as_str()));
         }
     }
 }

@@ -63,7 +63,7 @@ impl Room {
     }
 
     fn move_children(&mut self, product: &mut Product, owner: NodeId, capacity: usize) {
-        let (records, start) = (&mut product.records, product.records.len());
+        let (start, records) = (product.records.len(), &mut product.records);
         let (old, field) = (records[owner.index()].children.clone(), records[owner.index()].field);
         records.extend_from_within(old.start as usize..old.end as usize);
         let new = start as u32..records.len() as u32;

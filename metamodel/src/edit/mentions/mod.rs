@@ -12,7 +12,7 @@ use search::Search;
 pub(crate) use search::{labelled, words};
 
 use crate::expr::{self, Code, Expr, ExprKind, Statement};
-use crate::uml::{Class, Content, Held, Holder, Instance, Names, Property};
+use crate::uml::{Class, Content, Holder, Instance, Names, Property, Shape};
 use crate::{Element, ElementId, Feature, Hub, Metaclass, Source, Step};
 
 /// What an operation calls the object that it runs on.
@@ -249,8 +249,10 @@ fn scope_of(element: Element) -> Element {
 
 /// One item of a list, if the model has it; else the list stands for any of its items.
 fn item(list: Element, index: Option<usize>) -> Element {
-    match (list.view().map(Holder::held), index) {
-        (Some(Held::Items(items)), Some(index)) => items.get(index).map_or(list, |item| **item),
+    match (list.view().map(Holder::shape), index) {
+        (Some(Shape::Items(items)), Some(index)) => {
+            items.get(index).map_or(list, |&item| list.hub().element(item))
+        }
         _ => list,
     }
 }

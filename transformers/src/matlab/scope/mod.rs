@@ -92,7 +92,7 @@ fn spelled(node: &Node) -> String {
 
 impl Variables {
     fn new() -> Self {
-        Self { all: Node::computed(Data::Struct(Vec::new()), 0..0), loader: None }
+        Self { all: Node::computed(Data::Struct(Box::default()), 0..0), loader: None }
     }
 
     /// Follows a script. It can clear only what it has assigned itself.
@@ -103,9 +103,9 @@ impl Variables {
             if let (true, Data::Struct(left), Data::Struct(before)) =
                 (is_clear, &mut variables.data, &self.all.data)
             {
-                let is_gone = |old: &&(String, Node)| left.iter().all(|(name, _)| *name != old.0);
-                let gone: Vec<_> = before.iter().filter(is_gone).cloned().collect();
-                left.extend(gone);
+                for (name, old) in before.iter() {
+                    left.entry(name.clone()).or_insert_with(|| old.clone());
+                }
             }
             let is_named = |pin: &&Pin| statement.iter().any(|token| token.text == pin.variable());
             pins.iter().filter(is_named).for_each(|pin| pin.apply(variables));
@@ -143,7 +143,7 @@ impl Variables {
             let is_field = at > 0 && tokens[at - 1].text == ".";
             let is_call =
                 tokens.get(at + 1).is_some_and(|next| next.text == "(" && !next.follows_space);
-            let is_known = variables.iter().any(|(name, _)| name == token.text)
+            let is_known = variables.contains_key(token.text)
                 || functions::is_constant(token.text)
                 || token.is_keyword();
             if token.kind == Kind::Name
