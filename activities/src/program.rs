@@ -7,6 +7,7 @@ use std::sync::Arc;
 use hubwright_metamodel::expr::{self, Code, Expr};
 use hubwright_metamodel::uml::{Class, Multiplicity, Scalar};
 use hubwright_metamodel::{Element, Feature, Result, Value};
+use rustc_hash::FxHashMap;
 
 use crate::compile::{Compiler, Lexicon};
 use crate::library::Primitive;
@@ -83,6 +84,8 @@ pub(crate) struct Activity<'h> {
     pub(crate) qualified: Arc<str>,
     /// The parameters in their order, then the other variables.
     pub(crate) variables: Vec<Variable<'h>>,
+    /// Of the first of those with each name.
+    pub(crate) positions: FxHashMap<Arc<str>, usize>,
     /// The position among those of `self`, if it belongs to a class.
     pub(crate) receiver: Option<usize>,
     /// The names that mean a property of `self`.
@@ -261,7 +264,7 @@ pub(crate) enum Work<'h> {
 
 impl<'h> Activity<'h> {
     pub(crate) fn declared(&self, name: &str) -> Option<&Variable<'h>> {
-        self.variables.iter().find(|variable| *variable.name == *name)
+        self.positions.get(name).map(|&at| &self.variables[at])
     }
 
     /// The positions of the parameters that arguments are for.

@@ -120,11 +120,11 @@ impl Workspace {
         let Some(mut hub) = self.product()?.family().map(|hub| (**hub).clone()) else {
             return Ok(Vec::new());
         };
-        let mut choices = Vec::new();
+        let (mut choices, mut chooser) = (Vec::new(), family::Chooser::default());
         for Setting { path, value } in self.options.settings.iter().filter(|it| it.value.is_known())
         {
             choices.extend(
-                family::choose(&mut hub, path, value, None)?.then(|| (path.clone(), value.clone())),
+                chooser.choose(&mut hub, path, value, None)?.then(|| (path.clone(), value.clone())),
             );
         }
         Ok(choices)
@@ -151,7 +151,7 @@ impl Workspace {
     /// Gives an open part a class in the source, and says whether the path is one.
     pub(crate) fn assign_part(&mut self, path: &Path, value: &Value) -> Result<bool> {
         let product = self.product()?;
-        let node = product.find(path).ok().filter(|_| product.family().is_some());
+        let node = product.get(path).filter(|_| product.family().is_some());
         let Some(choice) = node.map(|node| PartChoice::of(node, value)).transpose()?.flatten()
         else {
             return Ok(false);
@@ -207,8 +207,9 @@ pub(crate) fn with_choices(
     // A part is chosen before what lies in it.
     settings.sort_by_key(|setting| setting.path.steps().len());
     let (mut hub, mut others) = (Arc::unwrap_or_clone(hub), Vec::new());
+    let mut chooser = family::Chooser::default();
     for setting in settings {
-        if !family::choose(&mut hub, &setting.path, &setting.value, Some(setting.place()))? {
+        if !chooser.choose(&mut hub, &setting.path, &setting.value, Some(setting.place()))? {
             others.push(setting);
         }
     }
@@ -311,8 +312,8 @@ pub(crate) fn action(workspace: &mut Workspace, call: &Invocation) -> Result<Val
 }
 
 fn is_as_chosen(product: &Product, path: &Path, value: &Value) -> bool {
-    product.find(path).is_ok_and(|node| match value {
-        Value::Reference(row) => product.find(row).ok() == node.target(),
+    product.get(path).is_some_and(|node| match value {
+        Value::Reference(row) => product.get(row) == node.target(),
         Value::Text(name) if node.scalar().is_none() => {
             node.class().is_some_and(|it| it.name() == &**name)
         }

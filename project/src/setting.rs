@@ -93,7 +93,7 @@ pub(crate) fn expand(hub: Arc<Hub>, settings: &[Setting], report: &mut Report) -
     for setting in settings {
         let frees_objects = |node: Node| !setting.value.is_known() && node.scalar().is_none();
         match Target::of(&plain, &setting.path) {
-            Ok(target) if !plain.find(&setting.path).is_ok_and(frees_objects) => {
+            Ok(target) if !plain.get(&setting.path).is_some_and(frees_objects) => {
                 let holder = hub.ensure_holder(target.anchor, &target.path)?;
                 let mut value = accept(hub.holder(holder), &setting.value)?;
                 if let (Value::Unknown, Ok(node)) = (&value, plain.find(&setting.path)) {

@@ -102,7 +102,7 @@ impl State {
             Some(Amending { amender: Amender::of(product)?, bound })
         });
         let is_set = |setting: &Setting| {
-            product.find(&setting.path).is_ok_and(|node| {
+            product.get(&setting.path).is_some_and(|node| {
                 node.path().steps().iter().zip(path.steps()).all(|(one, other)| one == other)
             })
         };
@@ -193,7 +193,7 @@ impl Workspace {
     /// the value in that holder's type.
     pub(crate) fn sketch_value(&mut self, path: &Path, value: &Value) -> Option<(Target, Value)> {
         let state = self.state.as_mut().filter(|_| value.is_known())?;
-        let node = state.product.find(path).ok().filter(|node| node.scalar().is_some())?;
+        let node = state.product.get(path).filter(|node| node.scalar().is_some())?;
         let (own, target) = (node.path(), Target::of(&state.product, path).ok()?);
         let leaf = Some(node).filter(is_revisable).map(Node::id);
         state.can_amend(&own, &self.options.settings).then_some(())?;

@@ -67,7 +67,7 @@ impl State {
         let is_plain = !hubwright_analysis::cad::has_documents(self.product.hub())
             && self.product.family().is_none();
         let Solved { solution, report, .. } = self.solved.as_mut().filter(|_| is_plain)?;
-        let leaf = self.product.find(&setting.path).ok()?;
+        let leaf = self.product.get(&setting.path)?;
         let is_alone = leaf.kind() == Kind::Leaf && !leaf.may_be_copied();
         let scalar = leaf.scalar().filter(|scalar| is_alone && **scalar != Scalar::Any)?;
         let (id, value) = (leaf.id(), scalar.accept_typed(&setting.value).ok()?);

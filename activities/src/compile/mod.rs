@@ -103,8 +103,19 @@ impl<'h> Compiler<'h> {
         let members = class.map(|class| receiver::members(class, &variables)).unwrap_or_default();
         let (name, nodes, edges) = (element.name().into(), Vec::new(), Vec::new());
         let qualified = name_of(element).into();
-        let mut activity =
-            Activity { element, name, qualified, variables, receiver, members, nodes, edges };
+        let positions =
+            variables.iter().enumerate().rev().map(|(at, it)| (it.name.clone(), at)).collect();
+        let mut activity = Activity {
+            element,
+            name,
+            qualified,
+            variables,
+            positions,
+            receiver,
+            members,
+            nodes,
+            edges,
+        };
         if element.is_a(Metaclass::OpaqueBehavior) {
             let added = self.add_statements(&mut activity);
             self.keep(added, element);
@@ -147,8 +158,13 @@ impl<'h> Compiler<'h> {
         let outputs: Vec<_> = activity.outputs().collect();
         let result = (outputs.len() == 1 && pieces.len() == 1).then(|| &names[outputs[0]]);
         for (at, code) in pieces.iter().enumerate() {
-            let statement =
-                self.statement(Scope { activity: element, names: &names, result, code })?;
+            let statement = self.statement(Scope {
+                activity: element,
+                variables: &activity.positions,
+                pins: &[],
+                result,
+                code,
+            })?;
             let kind = NodeKind::Action(Action::Statement(statement).into());
             activity.nodes.push(Node { kind, ..Node::blank(element) });
             if let Some(source) = at.checked_sub(1) {

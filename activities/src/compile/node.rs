@@ -193,10 +193,9 @@ impl<'h> Compiler<'h> {
         let code = &body(opaque, node.element)?;
         let pins = node.inputs.iter().chain(&node.outputs);
         let pins = pins.map(|&pin| Arc::from(activity.nodes[pin].element.name()));
-        let names: Vec<_> =
-            activity.variables.iter().map(|found| found.name.clone()).chain(pins).collect();
-        let result = names.last().filter(|_| node.outputs.len() == 1);
-        let scope = Scope { activity: activity.element, names: &names, result, code };
+        let (variables, pins) = (&activity.positions, pins.collect::<Vec<_>>());
+        let result = pins.last().filter(|_| node.outputs.len() == 1);
+        let scope = Scope { activity: activity.element, variables, pins: &pins, result, code };
         self.statement(scope).map(Action::Statement)
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use hubwright_metamodel::expr::{self, Argument, Call, Code, Expr, ExprKind};
 use hubwright_metamodel::{Diagnostic, Element, Feature, Metaclass, Result};
+use rustc_hash::FxHashMap;
 
 use super::Compiler;
 use super::value::directions;
@@ -15,8 +16,10 @@ use crate::receiver::class_of;
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'h, 's> {
     pub(super) activity: Element<'h>,
-    /// The variables, and the pins of its action.
-    pub(super) names: &'s [Arc<str>],
+    /// With their positions.
+    pub(super) variables: &'s FxHashMap<Arc<str>, usize>,
+    /// Those of its action.
+    pub(super) pins: &'s [Arc<str>],
     /// The only output, which takes the value of a body that is no assignment.
     pub(super) result: Option<&'s Arc<str>>,
     pub(super) code: &'s Code,
@@ -158,9 +161,15 @@ impl Scope<'_, '_> {
         while let ExprKind::Member(owner, _) | ExprKind::Index(owner, _) = &root.kind {
             root = owner;
         }
-        let names = || self.names.iter();
+        let is_known =
+            |name: &Arc<str>| self.variables.contains_key(name) || self.pins.contains(name);
+        let names = || {
+            let mut names: Vec<_> = self.variables.keys().collect();
+            names.sort_by_key(|&name| self.variables[name]);
+            names.into_iter().chain(self.pins)
+        };
         let error = match &root.kind {
-            ExprKind::Name(name) if root != target || names().any(|known| known == name) => {
+            ExprKind::Name(name) if root != target || is_known(name) => {
                 return Ok(());
             }
             ExprKind::Name(name)

@@ -3,9 +3,12 @@
 //! This is a least fixed point, worked out only for what is asked. It promises a plan, not that
 //! the tools will succeed.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::grammar::{Body, Flow, Grammar, Sort, Step, Way, Work};
+
+/// What lies deeper is left to the rounds, which take no room on the stack.
+const DEEPEST_TRY: usize = 8;
 
 /// A behaviour, with the classes of its inputs.
 type Use = (usize, Vec<Sort>);
@@ -14,8 +17,13 @@ type Use = (usize, Vec<Sort>);
 pub struct Completeness<'g> {
     pub(super) grammar: &'g Grammar,
     complete: FxHashSet<Use>,
+    /// Those that are not known to be complete, among all that were `seen`.
     asked: Vec<Use>,
     seen: FxHashSet<Use>,
+    /// The stages from which a flow is known to finish.
+    finishing: FxHashSet<Stage>,
+    /// How many first tries are within one another.
+    depth: usize,
 }
 
 /// A flow that is done up to one step.
@@ -27,14 +35,14 @@ pub(super) struct Stage {
     pub(super) sorts: Vec<Sort>,
 }
 
-/// The stages that one question has come across.
-type Stages = FxHashMap<Stage, bool>;
+/// The stages from which one question has found no way to finish.
+type Stages = FxHashSet<Stage>;
 
 impl<'g> Completeness<'g> {
     /// Nothing is worked out yet.
     pub fn of(grammar: &'g Grammar) -> Self {
-        let (complete, asked, seen) = Default::default();
-        Self { grammar, complete, asked, seen }
+        let (complete, asked, seen, finishing) = Default::default();
+        Self { grammar, complete, asked, seen, finishing, depth: 0 }
     }
 
     /// The classes that a behaviour's inputs may have and for which it is not complete. An input
@@ -90,6 +98,7 @@ impl<'g> Completeness<'g> {
             }
             next += 1;
         }
+        self.asked.retain(|asked| !self.complete.contains(asked));
         self.complete.len() > before
     }
 
@@ -97,7 +106,13 @@ impl<'g> Completeness<'g> {
     fn holds(&mut self, behavior: usize, given: Vec<Sort>) -> bool {
         let asked = (behavior, given);
         if self.seen.insert(asked.clone()) {
-            self.asked.push(asked.clone());
+            // A first try spares a long flow one round for each of its steps.
+            self.depth += 1;
+            match self.depth <= DEEPEST_TRY && self.follows(behavior, &asked.1) {
+                true => _ = self.complete.insert(asked.clone()),
+                false => self.asked.push(asked.clone()),
+            }
+            self.depth -= 1;
         }
         self.complete.contains(&asked)
     }
@@ -150,13 +165,13 @@ impl<'g> Completeness<'g> {
         if self.grammar.step_at(stage).is_none() {
             return self.grammar.wrong_output(stage).is_none();
         }
-        if let Some(&known) = stages.get(stage) {
-            return known;
+        if stages.contains(stage) || self.finishing.contains(stage) {
+            return !stages.contains(stage);
         }
         let finishes = self.ways(stage).into_iter().any(|way| {
             self.grammar.outcomes(stage, way).iter().all(|next| self.finishes(next, stages))
         });
-        stages.insert(stage.clone(), finishes);
+        (if finishes { &mut self.finishing } else { stages }).insert(stage.clone());
         finishes
     }
 }

@@ -105,9 +105,7 @@ impl<'p> Lowering<'p> {
         }
         // Instances without a name of their own, and namesakes, have longer paths.
         for (position, step) in steps.iter().enumerate().rev() {
-            if let Some(found) =
-                step.as_path().and_then(|path| self.scope.product()?.find(&path).ok())
-            {
+            if let Some(found) = step.as_path().and_then(|path| self.scope.product()?.get(&path)) {
                 steps.truncate(position);
                 return Ok(Operand::of(found));
             }

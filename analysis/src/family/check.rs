@@ -187,7 +187,7 @@ fn owner<'p>(product: &'p Product, cause: &Cause) -> (Option<Node<'p>>, Path) {
 fn add_operands(expr: &Expr, owner: Option<Node>, product: &Product, operands: &mut Variant) {
     if let Some(path) = expr.as_path() {
         let nearby = || owner?.find(&path).ok();
-        match nearby().or_else(|| product.find(&path).ok()) {
+        match nearby().or_else(|| product.get(&path)) {
             _ if operands.iter().any(|operand| operand.0 == path) => return,
             Some(found) if found.kind() == Kind::Object => return,
             Some(found) => return operands.push((path, found.value())),

@@ -23,16 +23,46 @@ pub struct PartChoice {
 #[derive(Default)]
 pub(super) struct Attic(Option<ElementId>);
 
-/// Gives an option or an open component a value, which may be as a person typed it, and says
-/// whether the path is one. The parts on the way get the classes that their cases give them.
-pub fn choose(hub: &mut Hub, path: &Path, value: &Value, place: Option<Place>) -> Result<bool> {
-    let mut product = Product::of(hub.clone(), &mut Report::default())?;
-    if product.find(path).is_err() {
-        follow_cases(hub, path)?;
-        product = Product::of(hub.clone(), &mut Report::default())?;
+/// Gives options and open components values, one after another.
+#[derive(Default)]
+pub struct Chooser {
+    /// Of the hub with the parts as they are, but perhaps with earlier values.
+    product: Option<Product>,
+}
+
+impl Chooser {
+    /// Gives one a value, which may be as a person typed it, and says whether the path is one. The
+    /// parts on the way get the classes that their cases give them.
+    pub fn choose(
+        &mut self,
+        hub: &mut Hub,
+        path: &Path,
+        value: &Value,
+        place: Option<Place>,
+    ) -> Result<bool> {
+        // A path through a reference may lead elsewhere by now.
+        let is_direct = |product: &Product| product.get(path).is_some_and(|it| it.path() == *path);
+        let expand = |hub: &Hub| Product::of(hub.clone(), &mut Report::default());
+        let mut product = self.product.take().filter(is_direct).map_or_else(|| expand(hub), Ok)?;
+        if product.get(path).is_none() {
+            follow_cases(hub, path)?;
+            product = expand(hub)?;
+        }
+        let is_part = product.get(path).and_then(Node::property).is_some_and(Property::is_part);
+        let is_choice = choose(hub, &product, path, value, place)?;
+        self.product = (!is_part).then_some(product);
+        Ok(is_choice)
     }
-    let Some((node, property)) = product.find(path).ok().and_then(|it| Some((it, it.property()?)))
-    else {
+}
+
+fn choose(
+    hub: &mut Hub,
+    product: &Product,
+    path: &Path,
+    value: &Value,
+    place: Option<Place>,
+) -> Result<bool> {
+    let Some((node, property)) = product.get(path).and_then(|it| Some((it, it.property()?))) else {
         return Ok(false);
     };
     if let Some(choice) = PartChoice::of(node, value)? {

@@ -29,7 +29,7 @@ mod wording;
 
 pub use cast::subjects;
 pub use check::{Checked, Example, LineCount, Tally};
-pub use choosing::{PartChoice, choose};
+pub use choosing::{Chooser, PartChoice};
 use hubwright_metamodel::{Hub, Path, Result, Value};
 pub use laws::Cause;
 pub use num_bigint::BigUint as Count;

@@ -110,7 +110,7 @@ impl Space {
         let (path, around) = (list.as_path()?, self.product.reveal(context.within));
         self.product.take_read();
         let nearby = context.scope.and_then(|scope| self.product.node(scope).find(&path).ok());
-        let found = nearby.or_else(|| self.product.find(&path).ok())?;
+        let found = nearby.or_else(|| self.product.get(&path))?;
         let length = (found.kind() == Kind::List).then(|| found.children().len())?;
         let item = |index: usize| {
             let index = hubwright_metamodel::expr::value(&(index as f64).into());

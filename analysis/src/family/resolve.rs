@@ -55,7 +55,7 @@ pub fn variant(hub: Arc<Hub>, report: &mut Report) -> Result<Product> {
     let mut resolution = Resolution::of(&hub)?;
     let (plain, left_out) = resolution.write(&hub)?;
     let mut product = Product::of(plain, report)?;
-    let options = resolution.undecided_options.iter().filter_map(|it| product.find(it).ok());
+    let options = resolution.undecided_options.iter().filter_map(|it| product.get(it));
     let (undecided_options, undecided_parts) =
         (options.map(Node::id).collect(), resolution.undecided_parts);
     product.origin =

@@ -234,13 +234,23 @@ impl Product {
 
     /// The node at a path. References are followed on the way, but not at the end.
     pub fn find(&self, path: &Path) -> Result<Node<'_>> {
+        let (node, rest) = self.start_of(path).ok_or_else(|| self.no_such_instance(path))?;
+        rest.iter().try_fold(node, Node::step)
+    }
+
+    /// The same without the error, whose suggestion is costly.
+    pub fn get(&self, path: &Path) -> Option<Node<'_>> {
+        let (node, rest) = self.start_of(path)?;
+        rest.iter().try_fold(node, Node::child)
+    }
+
+    /// The instance that a path starts at, and its other steps.
+    fn start_of<'s>(&self, path: &'s Path) -> Option<(Node<'_>, &'s [Step])> {
         let steps = path.steps();
-        let start = (1..=steps.len()).rev().find_map(|length| {
+        (1..=steps.len()).rev().find_map(|length| {
             let id = self.named.get(&steps[..length].iter().cloned().collect())?;
             Some((self.node(*id), &steps[length..]))
-        });
-        let (node, rest) = start.ok_or_else(|| self.no_such_instance(path))?;
-        rest.iter().try_fold(node, Node::step)
+        })
     }
 
     /// Makes a leaf, or every item of a list, given. An unknown value makes it free to be solved.

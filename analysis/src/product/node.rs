@@ -129,14 +129,18 @@ impl<'p> Node<'p> {
     /// A member, or an item by its position or its instance's name, or else an error that says why
     /// there is none.
     pub fn step(self, step: &Step) -> Result<Self> {
-        let found = match step {
+        self.child(step).ok_or_else(|| self.dead_end(step).into())
+    }
+
+    /// The same without the error, whose suggestion is costly.
+    pub(crate) fn child(self, step: &Step) -> Option<Self> {
+        match step {
             Step::Name(name) if self.kind() == Kind::List => self.children().find(|item| {
                 item.target().and_then(Self::instance).is_some_and(|found| found.name() == &**name)
             }),
             Step::Name(name) => self.member(name),
             Step::Index(index) => self.item(*index),
-        };
-        found.ok_or_else(|| self.dead_end(step).into())
+        }
     }
 
     /// The node at a path from here.

@@ -29,7 +29,7 @@ impl Product {
             let mut node: Node = start;
             for step in &steps[from..] {
                 match node.target() {
-                    Some(_) => node = node.step(step).ok().filter(|it| it.id() != reference)?,
+                    Some(_) => node = node.child(step).filter(|it| it.id() != reference)?,
                     None => break,
                 }
             }

@@ -25,7 +25,7 @@ pub(crate) fn takes_only_path(
                 && sketch.directory.class(product.hub(), &path.to_string()).is_ok())
         }),
         ("create", Some(1)) | ("link", Some(0)) => workspace.sketch().is_ok_and(|(product, _)| {
-            product.find(path).is_ok_and(|it| it.kind() == Kind::List && it.scalar().is_none())
+            product.get(path).is_some_and(|it| it.kind() == Kind::List && it.scalar().is_none())
         }),
         _ => false,
     }

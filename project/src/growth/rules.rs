@@ -114,7 +114,7 @@ impl Workspace {
             return Ok(false);
         }
         let (path, product, mut plan) = (own, self.sketch()?.0, Plan::default());
-        let holder = product.find(&path).ok().filter(|node| node.scalar().is_none());
+        let holder = product.get(&path).filter(|node| node.scalar().is_none());
         match (holder, value) {
             (None, _) => plan.changes.push(Change::Give { give: path, value: value.clone() }),
             (Some(holder), _) if holder.parent().is_none() => {

@@ -91,7 +91,7 @@ impl Workspace {
         let dependencies = self.dependencies()?;
         let product = self.product()?.clone();
         let changed: Vec<_> =
-            changes.iter().filter_map(|it| Some(product.find(&it.path).ok()?.id())).collect();
+            changes.iter().filter_map(|it| Some(product.get(&it.path)?.id())).collect();
         let paths: Vec<_> = settings.iter().map(|setting| setting.path.clone()).collect();
         let mut found = Found::default();
         if !changes.is_empty() {
@@ -259,7 +259,7 @@ fn all_moved(product: &Product, values: &[NodeId]) -> Product {
 fn with_and_without(product: &Product, path: &Path) -> Option<[Product; 2]> {
     let is_computed = |node: Node| node.status() != Status::Input;
     let target =
-        Target::of(product, path).ok().filter(|_| !product.find(path).is_ok_and(is_computed))?;
+        Target::of(product, path).ok().filter(|_| !product.get(path).is_some_and(is_computed))?;
     let mut hub = (**product.hub()).clone();
     let holder = hub.ensure_holder(target.anchor, &target.path).ok()?;
     let unknown = setting::unknown_like(&hub.holder(holder).value());

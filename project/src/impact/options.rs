@@ -65,7 +65,7 @@ impl Impact {
 /// The values that the option at a path does not have; none if there is no option.
 fn other_values(product: &Product, path: &Path) -> Vec<Value> {
     let others = || {
-        let (node, hub) = (product.find(path).ok()?, product.family()?);
+        let (node, hub) = (product.get(path)?, product.family()?);
         // A variant's hub is the family's without its marks, so the ids are the same.
         let id = node.property()?.id();
         let property = (id.index() < hub.id_bound()).then(|| hub.element(id))?.view()?;

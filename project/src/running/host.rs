@@ -119,8 +119,8 @@ impl Workspace {
         }
         let set: Vec<_> = self.options.settings.iter().map(|it| it.path.clone()).collect();
         let (product, _) = self.sketch().ok()?;
-        let own = product.find(path).ok()?.id();
-        set.iter().rposition(|path| product.find(path).is_ok_and(|node| node.id() == own))
+        let own = product.get(path)?.id();
+        set.iter().rposition(|path| product.get(path).is_some_and(|node| node.id() == own))
     }
 
     /// Only design rules know how to work on a sketch.

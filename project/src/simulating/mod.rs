@@ -108,7 +108,7 @@ impl Workspace {
         let Ok(path) = name.parse::<Path>() else { return Ok(false) };
         let product = self.product()?;
         let is_value = |found: hubwright_analysis::Node| found.parent().is_some();
-        Ok(product.find(&path).is_ok_and(is_value)
+        Ok(product.get(&path).is_some_and(is_value)
             || crate::target::Target::of_default(product, &path).is_some())
     }
 

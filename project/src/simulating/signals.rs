@@ -37,7 +37,7 @@ impl Signals {
 
     /// The leaves that have been given a figure, in order.
     pub(crate) fn leaves(&self, product: &Product) -> Vec<NodeId> {
-        let found = self.figures.keys().filter_map(|path| product.find(path).ok());
+        let found = self.figures.keys().filter_map(|path| product.get(path));
         let mut leaves: Vec<_> = found.map(Node::id).collect();
         leaves.sort_unstable();
         leaves

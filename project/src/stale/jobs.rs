@@ -170,10 +170,10 @@ impl Workspace {
             let [Step::Name(first), rest @ ..] = path.steps() else { return None };
             match variables.get(first) {
                 Some(Value::Reference(start)) => {
-                    state.product.find(start).ok()?.find(&rest.iter().cloned().collect()).ok()
+                    state.product.get(start)?.find(&rest.iter().cloned().collect()).ok()
                 }
                 Some(_) => None,
-                None => state.product.find(&path).ok(),
+                None => state.product.get(&path),
             }
         });
         let is_given = |node: Node| {

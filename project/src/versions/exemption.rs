@@ -60,7 +60,7 @@ pub(super) fn paths(product: &Product, requirement: &str) -> Result<Vec<Path>> {
     let check = |class: Class| {
         has_it(class).then_some(()).ok_or_else(|| refusal().suggest(name, required(class)))
     };
-    if let Some(class) = product.find(&owner).ok().and_then(Node::class) {
+    if let Some(class) = product.get(&owner).and_then(Node::class) {
         return Ok(check(class).map(|()| vec![path.clone()])?);
     }
     let general =

@@ -86,6 +86,28 @@ impl Forest {
         numbers
     }
 
+    /// For each choice, which of its values the members of a set have.
+    pub(crate) fn taken(&self, set: Diagram) -> Vec<Vec<bool>> {
+        let mut taken: Vec<_> = self.sizes.iter().map(|&size| vec![false; size]).collect();
+        // An edge that passes over a choice allows all of its values.
+        let mut passed_until = vec![0; taken.len() + 1];
+        passed_until[0] = if set == FALSE { 0 } else { self.level(set) };
+        for entry in self.reachable(set).into_iter().map(|node| self.entry(node)) {
+            for (value, &edge) in entry.edges.iter().enumerate().filter(|(_, it)| **it != FALSE) {
+                taken[entry.level][value] = true;
+                passed_until[entry.level + 1] = passed_until[entry.level + 1].max(self.level(edge));
+            }
+        }
+        let mut end = 0;
+        for (level, values) in taken.iter_mut().enumerate() {
+            end = end.max(passed_until[level]);
+            if level < end {
+                values.fill(true);
+            }
+        }
+        taken
+    }
+
     /// The level of each inner node of a diagram.
     pub(crate) fn levels(&self, diagram: Diagram) -> Vec<usize> {
         let levels = self.reachable(diagram).into_iter().map(|node| self.level(node));

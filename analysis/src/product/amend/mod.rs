@@ -92,7 +92,7 @@ impl Amender {
                     None => return None,
                 }
             }
-            _ => self.replaceable(product.find(path).ok()?)?,
+            _ => self.replaceable(product.get(path)?)?,
         };
         let node = product.node(id);
         (node.scalar().is_some() || !self.has_inverses).then_some(())?;
@@ -112,7 +112,7 @@ impl Amender {
 
     /// Takes note of the instances that the hub has gained on the way to a part, and for it.
     pub fn identify(&mut self, product: &mut Product, path: &Path) -> Option<()> {
-        let object = product.find(path).ok().filter(|node| node.kind() == Kind::Object)?.id();
+        let object = product.get(path).filter(|node| node.kind() == Kind::Object)?.id();
         self.expand(product, |expansion| {
             let site = expansion.site(object)?;
             expansion.identify(object, &site).map(drop)

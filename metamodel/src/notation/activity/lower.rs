@@ -2,12 +2,17 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::{Body, Snippet, Statement};
 use crate::{ElementId, Feature, Hub, Metaclass, SourceOrigin, expr};
 
 /// Gives an activity, which has its parameters already, its variables, nodes and flows.
 pub(crate) fn lower_body(body: &Body, hub: &mut Hub, activity: ElementId, origin: SourceOrigin) {
-    let mut graph = Graph { hub, activity, origin };
+    let roles = [Feature::OwnedParameter, Feature::Variable];
+    let declared = roles.into_iter().flat_map(|role| hub.element(activity).owned(role));
+    let declared = declared.map(|known| known.name().to_owned()).collect();
+    let mut graph = Graph { hub, activity, origin, declared };
     let initial = graph.add(Feature::Node, Metaclass::InitialNode, "", &body.opening());
     let last = graph.sequence(initial.into(), body);
     graph.follow(last, Metaclass::ActivityFinalNode, &body.closing());
@@ -17,6 +22,8 @@ struct Graph<'h> {
     hub: &'h mut Hub,
     activity: ElementId,
     origin: SourceOrigin,
+    /// The names of its parameters and variables.
+    declared: FxHashSet<String>,
 }
 
 /// A control flow that has no target yet.
@@ -158,11 +165,7 @@ impl Graph<'_> {
     }
 
     fn declare(&mut self, name: &str, range: &Range<usize>) {
-        let activity = self.hub.element(self.activity);
-        let declared = [Feature::OwnedParameter, Feature::Variable]
-            .into_iter()
-            .any(|role| activity.owned(role).any(|known| known.name() == name));
-        if !declared {
+        if self.declared.insert(name.into()) {
             self.add(Feature::Variable, Metaclass::Variable, name, range);
         }
     }

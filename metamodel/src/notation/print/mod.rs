@@ -50,6 +50,8 @@ struct Printer<'h> {
     hub: &'h Hub,
     lookup: Lookup,
     labels: Labels,
+    /// The names that more than one property has.
+    repeated: FxHashSet<&'h str>,
     forms: FxHashMap<ElementId, Form>,
     /// The form that no element may exceed.
     plainest: Form,
@@ -72,6 +74,7 @@ pub fn print(hub: &Hub) -> Result<String> {
         hub,
         lookup: Lookup::of(hub),
         labels: Labels::of(hub),
+        repeated: properties::repeated_names(hub),
         forms: FxHashMap::default(),
         plainest: Form::Own,
         page: Page::default(),

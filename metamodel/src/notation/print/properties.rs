@@ -1,5 +1,7 @@
 //! Statements for properties: their types, bounds and defaults.
 
+use rustc_hash::FxHashSet;
+
 use super::Printer;
 use super::compare::is_supplied;
 use super::declarations::{has_usual_role, is_class};
@@ -34,7 +36,12 @@ impl<'h> Printer<'h> {
                 _ => keyword = "ref ",
             }
         }
-        inherited(element).into_iter().for_each(|of| said.set(Feature::RedefinedProperty, of.id()));
+        // Looking through a long lineage for each property would be slow.
+        let redefined = self.repeated.contains(element.name()).then(|| inherited(element));
+        redefined
+            .flatten()
+            .into_iter()
+            .for_each(|of| said.set(Feature::RedefinedProperty, of.id()));
         self.holder(said, &name, Some(&format!("{keyword}{name}{typed}")));
         true
     }
@@ -98,6 +105,17 @@ impl<'h> Printer<'h> {
         let is_plain = self.has_own_form(element) && element.metaclass() == Metaclass::Property;
         (is_plain && has_same_bounds && said.has_all_settings()).then_some(said)
     }
+}
+
+pub(super) fn repeated_names(hub: &crate::Hub) -> FxHashSet<&str> {
+    let all = hub.models().chain(hub.libraries()).flat_map(Element::descendants);
+    let attributes = all.filter(|it| it.role() == Some(Feature::OwnedAttribute));
+    let mut seen = FxHashSet::default();
+    attributes
+        .filter_map(Element::view::<Property>)
+        .map(Property::path_name)
+        .filter(|&name| !seen.insert(name))
+        .collect()
 }
 
 /// The property that one of the same name redefines.
