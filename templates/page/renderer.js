@@ -19,6 +19,7 @@ const VERTICES = `#version 300 es
 const FRAGMENTS = `#version 300 es
   precision highp float;
   uniform vec3 color;
+  uniform float opacity;
   uniform bool isLit;
   in vec3 facing;
   out vec4 result;
@@ -26,7 +27,7 @@ const FRAGMENTS = `#version 300 es
     vec3 outward = normalize(facing) * (facing.z < 0.0 ? -1.0 : 1.0);
     float key = max(dot(outward, normalize(vec3(-0.35, 0.75, 0.56))), 0.0);
     vec3 lit = color * (0.42 + 0.42 * key + 0.24 * outward.z) + 0.1 * pow(key, 16.0);
-    result = vec4(isLit ? lit : color, 1);
+    result = opacity * vec4(isLit ? lit : color, 1);
   }`;
 
 /** A click finds a body within a square of this many pixels, so that a line can be hit. */
@@ -62,9 +63,11 @@ export class Renderer {
     }
     gl.linkProgram(program);
     gl.useProgram(program);
-    const names = ["place", "scale", "lift", "color", "isLit"];
+    const names = ["place", "scale", "lift", "color", "opacity", "isLit"];
     this.uniforms = Object.fromEntries(names.map((it) => [it, gl.getUniformLocation(program, it)]));
     gl.enable(gl.DEPTH_TEST);
+    gl.enable(gl.BLEND);
+    gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     this.springs = gl.createBuffer();
     this.patch = gl.createFramebuffer();
     gl.bindFramebuffer(gl.FRAMEBUFFER, this.patch);
@@ -145,7 +148,14 @@ export class Renderer {
     const [across, up] = [clientWidth, clientHeight].map((pixels) => 2 / (pixels * camera.scale));
     gl.uniform3f(this.uniforms.scale, across, up, -1 / (depth || 1));
     const { places, springs } = stage.at(time);
-    stage.data.bodies.forEach((body, at) => {
+    const bodies = [...stage.data.bodies.entries()];
+    const [clear, opaque] = [true, false].map((isClear) =>
+      bodies.filter(([, body]) => body.transparency > 0 === isClear),
+    );
+    // A clear body hides nothing: it tints what lies behind it, and a click reaches through it.
+    for (const [at, body] of isForPicking ? [...clear, ...opaque] : [...opaque, ...clear]) {
+      gl.depthMask(body.transparency === 0);
+      gl.uniform1f(this.uniforms.opacity, isForPicking ? 1 : 1 - body.transparency);
       const { indices, lines } = stage.meshes[body.mesh];
       const own = scaled(body.color, 1 / 255);
       const face = selected[at] ? plus(scaled(own, 0.3), SELECTED, 0.7) : own;
@@ -160,7 +170,9 @@ export class Renderer {
       // Edges stand forward a little, so that their own faces do not hide them.
       gl.uniform1f(this.uniforms.lift, 1.5 * camera.scale);
       gl.drawElements(gl.LINES, lines.length, gl.UNSIGNED_INT, indices.byteLength);
-    });
+    }
+    gl.depthMask(true);
+    gl.uniform1f(this.uniforms.opacity, 1);
     if (isForPicking || springs.length === 0) return;
     gl.bindVertexArray(null);
     this.#feed(0, this.springs, new Float32Array(springs.flat()));

@@ -80,6 +80,7 @@
  * @property {number | null} row
  * @property {number} mesh
  * @property {Vector} color
+ * @property {number} transparency From 0 to 1.
  * @property {Affine} matrix
  * @property {number | null} mover
  */

@@ -160,6 +160,19 @@ fn a_step_file_that_was_written_from_solids_shows_their_edges_and_no_folder() {
     assert_eq!(lines.as_str().unwrap().len(), 12 * 2 * 4 / 3 * 4);
 }
 
+#[test]
+fn a_solid_is_as_transparent_as_it_or_its_owner_says() {
+    let model = "class Ball : Sphere { radius = 1 }
+        @vrmlMaterial(transparency = 0.75) class Case { lid : Ball; @vrmlMaterial(transparency = 0) knob : Ball }
+        instance case : Case; instance ball : Ball";
+    let folder = Folder::with(&[("case.hub", model)]);
+    folder.run(0, &["report", "case.hub"]);
+    let page = data(&folder, "report.html");
+    let bodies = page["stages"][0]["bodies"].as_array().unwrap();
+    let shown: Vec<_> = bodies.iter().map(|body| body["transparency"].as_f64().unwrap()).collect();
+    assert_eq!(shown, [0.75, 0.0, 0.0]);
+}
+
 /// A running server.
 struct Served {
     child: Child,

@@ -208,9 +208,9 @@ fn a_column_gives_each_row_its_class() {
     assert!(folder.read("shapes.csv").ends_with("lid,Circle,10,,300\n"));
 
     for (row, expected) in [
-        ("x,Oval,1,,", ["shapes.csv:5", "`Circle`, `Square`"]),
-        ("x,,1,,", ["shapes.csv:5", "`Shape` is abstract"]),
-        ("x,Square,1,2,", ["shapes.csv:5", "`Square` has no property `radius`"]),
+        ("x,Oval,1,,", ["shapes.csv:B5", "`Circle`, `Square`"]),
+        ("x,,1,,", ["shapes.csv:B5", "`Shape` is abstract"]),
+        ("x,Square,1,2,", ["shapes.csv:C5", "`Square` has no property `radius`"]),
     ] {
         let before = folder.read("shapes.csv");
         folder.write("shapes.csv", format!("{before}{row}\n"));

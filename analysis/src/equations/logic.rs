@@ -71,10 +71,10 @@ impl<'p> Lowering<'p> {
     /// A truth value, or a list of them.
     pub(super) fn truths(&mut self, expr: &Expr) -> Lowered<Operand<'p>> {
         let value = self.value(expr)?;
-        if value.rank() > 0 {
-            return Ok(value);
-        }
-        self.located(value.into_truth().map(Operand::Truth), &expr.range)
+        let checked = self.broadcast(value, Operand::Nothing, &|_, single, _| {
+            single.into_truth().map(Operand::Truth)
+        });
+        self.located(checked, &expr.range)
     }
 
     pub(super) fn conditional(

@@ -138,12 +138,14 @@ impl<'p> Lowering<'p> {
             return Some(Ok(Operand::List(vec![Operand::Prototype(class)])));
         };
         let mut conforms = FxHashMap::default();
-        let is_wanted = |object: &Node| {
+        let is_wanted = |object: Node| {
             object
                 .class()
                 .is_some_and(|of| *conforms.entry(of.id()).or_insert_with(|| of.conforms_to(class)))
         };
-        Some(Ok(Operand::List(product.objects().filter(is_wanted).map(Operand::Node).collect())))
+        Some(Ok(Operand::List(
+            product.objects_where(is_wanted).into_iter().map(Operand::Node).collect(),
+        )))
     }
 
     fn unknown_name(&self, name: &str) -> Box<Stop> {

@@ -200,6 +200,24 @@ impl Product {
         self.nodes().filter(|node| node.kind() == Kind::Object)
     }
 
+    /// The objects that pass a test, each before its parts. No reference is looked at, so among
+    /// alternatives they do not depend on what those refer to.
+    pub(crate) fn objects_where(&self, mut is_wanted: impl FnMut(Node) -> bool) -> Vec<Node<'_>> {
+        let may_hold_objects = |node: &Node| {
+            let field = self.records[node.id().index()].field as usize;
+            !matches!(self.fields[field].holds, Holds::References(_))
+        };
+        let (mut open, mut found): (Vec<_>, _) = (self.roots().collect(), Vec::new());
+        open.reverse();
+        while let Some(node) = open.pop() {
+            if node.kind() == Kind::Object && is_wanted(node) {
+                found.push(node);
+            }
+            open.extend(node.children().rev().filter(may_hold_objects));
+        }
+        found
+    }
+
     /// Every single value.
     pub fn leaves(&self) -> impl Iterator<Item = Node<'_>> {
         self.roots().flat_map(Node::leaves)

@@ -1,5 +1,7 @@
 //! Finds what each reference refers to, once every object exists.
 
+use std::iter::successors;
+
 use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{Diagnostic, ElementId, Failure, Path, Result, Value};
 use rustc_hash::FxHashSet;
@@ -44,7 +46,9 @@ impl Product {
             walk(self.node(*id), length)
         });
         let namesake = || {
-            let key = (self.node(reference).root().id(), steps.first()?.clone());
+            // Among alternatives, a look at the reference itself would make it depend on itself.
+            let above = |id: &NodeId| self.records[id.index()].parent;
+            let key = (successors(Some(reference), above).last()?, steps.first()?.clone());
             walk(self.node((*self.namesakes.get(&key)?)?), 1)
         };
         match distant.or_else(namesake).or(nearby) {

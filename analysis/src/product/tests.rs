@@ -147,7 +147,8 @@ fn an_inverse_is_bounded_and_cannot_be_given() {
 
 #[test]
 fn leaves_are_visited_with_their_paths() {
-    let product = product("class Odd { `a b` : Hole[1]; n : Real }\ninstance `o p` : Odd").unwrap();
+    let product =
+        product("class Odd { `a b` : Hole[1..2]; n : Real }\ninstance `o p` : Odd").unwrap();
     let mut visited = Vec::new();
     product.for_each_leaf(|path, leaf| {
         assert_eq!(find(&product, path).unwrap().id(), leaf.id());

@@ -9,6 +9,7 @@ use hubwright_profiles::vrml::Scene;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::values::object_named;
 use super::{Rows, packed, without_folder};
 use crate::gltf::shading::Shaded;
 use crate::mechanism::skeleton;
@@ -43,6 +44,7 @@ struct Placed {
     row: Option<u32>,
     mesh: usize,
     color: [u8; 3],
+    transparency: f64,
     /// Three axes and an origin.
     matrix: [f64; 12],
     /// The body of the mechanism that it moves with.
@@ -101,6 +103,7 @@ impl Stage {
             row: used.node.and_then(|node| rows.of(node)),
             mesh: used.part,
             color: Color::default().0,
+            transparency: 0.0,
             matrix: used.placement.to_cols_array(),
             mover: None,
         });
@@ -181,11 +184,14 @@ impl<'a> Builder<'a> {
 
     fn add(&mut self, bodies: &[Body], mover: Option<usize>) -> Result<()> {
         for body in bodies {
+            let object = object_named(self.product, &body.name);
+            let material = object.map(vrml::material_of).transpose()?.unwrap_or_default();
             let placed = Placed {
                 name: body.name.clone(),
-                row: self.rows.of_body(self.product, &body.name),
+                row: object.and_then(|object| self.rows.of(object.id())),
                 mesh: self.facets(&body.shape)?,
                 color: body.color.unwrap_or_default().0,
+                transparency: material.transparency,
                 matrix: body.transform.to_cols_array(),
                 mover,
             };

@@ -26,12 +26,11 @@ impl Rows {
     pub fn all(&self, nodes: &[NodeId]) -> Vec<u32> {
         nodes.iter().filter_map(|&node| self.of(node)).collect()
     }
+}
 
-    /// The row of the object that a body of a scene is named after.
-    pub(super) fn of_body(&self, product: &Product, name: &str) -> Option<u32> {
-        let by_path = || product.find(&name.parse::<Path>().ok()?).ok();
-        self.of(product.named(name).or_else(by_path)?.id())
-    }
+/// The object that a body of a scene is named after.
+pub(super) fn object_named<'p>(product: &'p Product, name: &str) -> Option<Node<'p>> {
+    product.named(name).or_else(|| product.find(&name.parse::<Path>().ok()?).ok())
 }
 
 /// The tree of a product, and where each node is in it. A simulation gave the `signals`.

@@ -27,7 +27,7 @@ use syntax::Document;
 use world::World;
 use write::Layout;
 pub use write::holds_nodes;
-pub(crate) use write::{animation, document, has_nodes, keys, take_bodies, view};
+pub(crate) use write::{animation, document, has_nodes, keys, material_of, take_bodies, view};
 
 use crate::{Format, Found, Output, Reader, Role, Summary, Transformer};
 

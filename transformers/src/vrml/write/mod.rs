@@ -19,6 +19,7 @@ use hubwright_profiles::vrml as profile;
 pub(crate) use part_files::Layout;
 use part_files::{checked, relative};
 use survey::Survey;
+pub(crate) use survey::material_of;
 
 use super::bodies;
 use super::syntax::{self, Document, Node, Statement, Version};

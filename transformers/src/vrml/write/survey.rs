@@ -3,8 +3,8 @@
 use hubwright_analysis::geometry::Assembly;
 use hubwright_analysis::{Kind, Node as Object, NodeId as ObjectId, Product};
 use hubwright_metamodel::uml::Class;
-use hubwright_metamodel::{Element, ElementId, Metaclass};
-use hubwright_profiles::vrml as profile;
+use hubwright_metamodel::{Element, ElementId, Metaclass, Result};
+use hubwright_profiles::vrml::{self as profile, Material};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::vrml::syntax::NodeType;
@@ -95,6 +95,13 @@ fn describers(object: Object<'_>) -> impl Iterator<Item = Element<'_>> {
     (instance.map(|instance| *instance).into_iter().chain(slot))
         .chain(properties.into_iter().map(|property| *property))
         .chain(classes.into_iter().rev().map(|class| *class))
+}
+
+/// An object's material, with what it inherits from its owners.
+pub(crate) fn material_of(object: Object) -> Result<Material> {
+    let owners = object.ancestors().filter(|above| above.kind() == Kind::Object);
+    let nearest_first: Vec<_> = owners.flat_map(describers).collect();
+    nearest_first.into_iter().rev().try_fold(Material::default(), Material::changed_by)
 }
 
 fn nature(class: Class) -> Nature {
