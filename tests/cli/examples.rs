@@ -7,7 +7,7 @@ use calamine::DataType;
 use crate::support::Folder;
 
 #[track_caller]
-fn assert_close(found: f64, expected: f64) {
+pub(crate) fn assert_close(found: f64, expected: f64) {
     assert!((found - expected).abs() <= 1e-9 * expected.abs(), "{found} is not {expected}");
 }
 

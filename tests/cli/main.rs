@@ -30,6 +30,7 @@ mod odd_names;
 mod operations;
 mod optimize;
 mod plan;
+mod plant;
 mod portability;
 mod ratings;
 mod render;

@@ -27,7 +27,7 @@ fn stamps(folder: &std::path::Path) -> BTreeMap<std::path::PathBuf, SystemTime> 
 
 #[test]
 fn a_second_run_of_an_example_does_nothing_and_touches_nothing() {
-    for name in ["bracket", "roller-track", "slider-crank"] {
+    for name in ["bracket", "conveyor", "slider-crank"] {
         let folder = Folder::example(name);
         folder.run(0, &["run"]);
         let before = stamps(&folder.path("."));
