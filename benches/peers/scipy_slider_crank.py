@@ -25,10 +25,9 @@ def main() -> None:
     def error(tolerance: float) -> float:
         return float(np.abs(slider_motion(CRANK, DAMPING, times, tolerance)[0] - reference).max())
 
-    # The search stops a step short of our error, which is in SciPy's favour.
-    our_error, tolerance = float(np.abs(ours - reference).max()), 1e-8
-    while tolerance > 1e-12 and error(tolerance / 2) > our_error:
-        tolerance /= 2
+    our_error, tolerance = float(np.abs(ours - reference).max()), 1e-9
+    while tolerance > 1e-12 and error(tolerance) > our_error:
+        tolerance /= 2**0.5
     for _ in range(int(sys.argv[2])):
         start = time.perf_counter()
         their_error = error(tolerance)

@@ -72,7 +72,7 @@ def chain(bench: Bench) -> Row:
     table = bench.input(
         "heating.json", lambda path: path.write_text(json.dumps(sections(SECTIONS)))
     )
-    ours = bench.hubwright("solve", model)
+    ours = bench.hubwright("get", "-f", model, f"s{SECTIONS}.outlet")
 
     # The peer takes a hundred times as long, so its figures are kept with the inputs.
     def run_peer(path: Path) -> None:
@@ -82,9 +82,11 @@ def chain(bench: Bench) -> Row:
     theirs = Sample(**json.loads(bench.input(f"openmdao-{bench.runs}.json", run_peer).read_text()))
     exponent = sum(length * leak for length, leak in sections(SECTIONS)) / 840e3
     expected = 283 + 110 * math.exp(-exponent)
-    expect(values(ours.output)[f"s{SECTIONS}.outlet"], expected, 1e-5)
+    expect(values(ours.output)[f"s{SECTIONS}.outlet"], expected, 1e-9)
     expect(float(theirs.output.split()[-1]), expected, 1e-9)
-    return versus(f"Solving a chain of {SECTIONS:,} equations", ours, "OpenMDAO", theirs, 100)
+    return versus(
+        f"Loading and solving a chain of {SECTIONS:,} equations", ours, "OpenMDAO", theirs, 100
+    )
 
 
 def million(bench: Bench) -> Row:
@@ -212,7 +214,7 @@ def panel(side: int) -> str:
 
 
 def values(listing: str) -> dict[str, float]:
-    """The numbers that `solve` printed, by their paths."""
+    """The numbers that were printed, by their paths."""
     rows = (line.split() for line in listing.splitlines())
     return {words[0]: float(words[2]) for words in rows if words[1:2] == ["="]}
 

@@ -28,7 +28,7 @@ def simulations(bench: Bench) -> Row:
     one, two, points = on_both(
         bench, project, "regenerate", *varied, "--observe", "motion.top_speed"
     )
-    speeds = {point["motion.top_speed [m/s]"] for point in points}
+    speeds = {point["motion.top_speed"] for point in points}
     if len(speeds) != 100:
         raise AssertionError(f"100 designs have {len(speeds)} different speeds")
     return versus("A sweep of 100 simulated designs on 2 cores", two, "1 core", one, 1.8)
@@ -43,8 +43,8 @@ def samples(bench: Bench) -> Row:
         raise AssertionError(f"the table has {len(points)} rows")
     [(_, segments)] = equations.lines(1)
     for point in points:
-        expected = equations.power(float(point["line0.flow [L/s]"]), segments)
-        equations.expect(float(point["line0.power [kW]"]), expected, 1e-9)
+        expected = equations.power(float(point["line0.flow"]), segments)
+        equations.expect(float(point["line0.power"]), expected, 1e-9)
     return versus(f"{SAMPLES:,} samples of 100 equations on 2 cores", two, "1 core", one, 1.8)
 
 
