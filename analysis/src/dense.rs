@@ -11,17 +11,18 @@ const NEGLIGIBLE: f64 = 1e-14;
 pub(crate) fn least_change(mut rows: Vec<f64>, mut targets: Vec<f64>) -> (Vec<usize>, Vec<f64>) {
     let width = rows.len() / targets.len().max(1);
     let (mut chosen, mut solution) = (Vec::new(), vec![0.0; width]);
+    let mut unit = Vec::with_capacity(width);
     while chosen.len() < width {
-        let lengths = rows.chunks(width).map(|row| dot(row, row).sqrt()).enumerate();
+        let lengths = rows.chunks_exact(width).map(|row| dot(row, row).sqrt()).enumerate();
         let longest = lengths.max_by(|a, b| a.1.total_cmp(&b.1));
         let Some((pivot, length)) = longest.filter(|(_, length)| *length > DEPENDENT) else {
             break;
         };
-        let unit: Vec<_> =
-            rows[pivot * width..][..width].iter().map(|item| item / length).collect();
+        unit.clear();
+        unit.extend(rows[pivot * width..][..width].iter().map(|item| item / length));
         let distance = targets[pivot] / length;
         add_multiple(&mut solution, distance, &unit);
-        for (row, target) in rows.chunks_mut(width).zip(&mut targets) {
+        for (row, target) in rows.chunks_exact_mut(width).zip(&mut targets) {
             let share = dot(row, &unit);
             add_multiple(row, -share, &unit);
             *target -= share * distance;
@@ -63,6 +64,23 @@ fn remove_shares(rows: &mut [Vec<f64>], unit: &[f64]) {
     }
 }
 
+/// Compiles an expression once for each small size, whose loops are then unrolled, and once for
+/// any other.
+macro_rules! with_known_size {
+    ($actual:expr, |$size:ident| $body:expr) => {
+        with_known_size!($actual, |$size| $body, 1 2 3 4 5 6 7 8 9 10 11 12)
+    };
+    ($actual:expr, |$size:ident| $body:expr, $($known:literal)*) => {
+        match $actual {
+            $($known => {
+                let $size = $known;
+                $body
+            })*
+            $size => $body,
+        }
+    };
+}
+
 /// A square matrix, and then its triangular factors.
 #[derive(Clone, Default)]
 pub(crate) struct Square {
@@ -81,7 +99,17 @@ impl Square {
 
     /// Fails with a column that has no pivot.
     pub(crate) fn factor(&mut self) -> Result<(), usize> {
-        let (matrix, size) = (&mut self.items, self.swaps.len());
+        with_known_size!(self.swaps.len(), |size| self.factor_sized(size))
+    }
+
+    /// Replaces `right` with the solution, once the matrix is factored.
+    pub(crate) fn solve(&self, right: &mut [f64]) {
+        with_known_size!(self.swaps.len(), |size| self.solve_sized(size, right))
+    }
+
+    #[inline(always)]
+    fn factor_sized(&mut self, size: usize) -> Result<(), usize> {
+        let matrix = &mut self.items[..size * size];
         for column in 0..size {
             let (mut best, mut largest) = (column, 0.0);
             for row in column..size {
@@ -108,14 +136,15 @@ impl Square {
         Ok(())
     }
 
-    /// Replaces `right` with the solution, once the matrix is factored.
-    pub(crate) fn solve(&self, right: &mut [f64]) {
-        let rows = || self.items.chunks_exact(self.swaps.len().max(1)).enumerate();
-        self.swaps.iter().enumerate().for_each(|(row, &other)| right.swap(row, other));
-        for (index, row) in rows() {
-            right[index] -= dot(&row[..index], right);
+    #[inline(always)]
+    fn solve_sized(&self, size: usize, right: &mut [f64]) {
+        let (matrix, right) = (&self.items[..size * size], &mut right[..size]);
+        self.swaps[..size].iter().enumerate().for_each(|(row, &other)| right.swap(row, other));
+        for index in 0..size {
+            right[index] -= dot(&matrix[index * size..][..index], right);
         }
-        for (index, row) in rows().rev() {
+        for index in (0..size).rev() {
+            let row = &matrix[index * size..][..size];
             right[index] =
                 (right[index] - dot(&row[index + 1..], &right[index + 1..])) / row[index];
         }

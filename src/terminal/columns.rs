@@ -37,7 +37,7 @@ impl Columns {
     /// A column that is empty throughout takes no room.
     pub(crate) fn lines(&self, indent: &str) -> String {
         let spaces = " ".repeat(WIDEST + 2);
-        let (mut text, mut first_cell, mut start) = (String::new(), 0, 0);
+        let (mut text, mut first_cell, mut start) = (String::with_capacity(self.cells.len()), 0, 0);
         for &row_end in &self.row_ends {
             text += indent;
             let margin = text.len();

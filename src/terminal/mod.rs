@@ -20,8 +20,15 @@ static LOSS: OnceLock<io::Error> = OnceLock::new();
 
 /// Writes a result to standard output. A reader that has gone, such as `head`, is no error.
 pub(crate) fn print(text: &str) {
-    let (mut screen, mut stdout) = (screen::take(), anstream::stdout());
+    let mut screen = screen::take();
     screen.has_result = true;
+    // Filtering out escape sequences is slow, and hardly any result has one.
+    let is_control = |byte: u8| byte.is_ascii_control() & (byte != b'\n');
+    let stdout: &mut dyn Write = match text.bytes().fold(false, |any, byte| any | is_control(byte))
+    {
+        true => &mut anstream::stdout(),
+        false => &mut io::stdout(),
+    };
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => _ = LOSS.set(error),
         _ => {}

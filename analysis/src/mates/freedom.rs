@@ -25,20 +25,20 @@ impl Problem {
     /// Moves the parts as near to their homes as the mates allow: first in angle, then in place.
     pub(super) fn settle(&self, mut poses: Vec<Pose>) -> (Vec<Pose>, Freedom) {
         let columns = self.columns(0..poses.len());
-        if self.motions(&mut poses, &columns).is_empty() {
+        if self.motions(&poses, &columns).is_empty() {
             return (poses, Freedom::default());
         }
         let shifts: Vec<_> = columns.iter().copied().filter(|&(_, index)| index < 3).collect();
         self.approach_homes(&mut poses, &columns, |index| index >= 3);
         self.approach_homes(&mut poses, &shifts, |index| index < 3);
-        let motions = self.motions(&mut poses, &columns);
+        let motions = self.motions(&poses, &columns);
         let of_part = |part| self.ways(part, poses[part], &columns, &motions);
         let motions_of_parts = (0..poses.len()).map(of_part).collect();
         (poses, Freedom { count: motions.len(), motions: motions_of_parts })
     }
 
     /// The changes of some columns that disturb no mate, at right angles and of length 1.
-    fn motions(&self, poses: &mut [Pose], columns: &[Column]) -> Vec<Vec<f64>> {
+    fn motions(&self, poses: &[Pose], columns: &[Column]) -> Vec<Vec<f64>> {
         let dense = |row: super::problem::Row| {
             let mut slopes = vec![0.0; columns.len()];
             row.slopes.into_iter().for_each(|(column, slope)| slopes[column] = slope);

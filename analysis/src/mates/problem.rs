@@ -103,20 +103,26 @@ impl Problem {
         numbers.map(|number| number * number).sum()
     }
 
-    pub(super) fn rows(&self, poses: &mut [Pose], columns: &[Column], ties: &[usize]) -> Vec<Row> {
-        let mut rows = Vec::new();
+    pub(super) fn rows(&self, poses: &[Pose], columns: &[Column], ties: &[usize]) -> Vec<Row> {
+        let nudge =
+            |&(part, index): &Column| [STEP, -STEP].map(|by| self.moved(poses[part], index, by));
+        let (nudged, mut rows): (Vec<_>, _) = (columns.iter().map(nudge).collect(), Vec::new());
         for tie in ties.iter().map(|&tie| &self.ties[tie]) {
-            let values = tie.miss(poses).scaled(self.size);
+            let ends = tie.placed(poses);
+            let values = tie.miss_between(ends).scaled(self.size);
             let mut own = values.map(|value| Row { value, slopes: Vec::new() });
             let moves = tie.parts().into_iter().flat_map(|part| (0..6).map(move |of| (part, of)));
             for (part, index) in moves {
                 let Ok(column) = columns.binary_search(&(part, index)) else { continue };
-                let pose = poses[part];
-                let [ahead, behind] = [STEP, -STEP].map(|step| {
-                    poses[part] = self.moved(pose, index, step);
-                    tie.miss(poses).scaled(self.size)
+                let [ahead, behind] = nudged[column].map(|pose| {
+                    let mut ends = ends;
+                    for (end, (owner, datum)) in ends.iter_mut().zip(&tie.ends) {
+                        if *owner == Some(part) {
+                            *end = datum.moved(pose.position, pose.rotation);
+                        }
+                    }
+                    tie.miss_between(ends).scaled(self.size)
                 });
-                poses[part] = pose;
                 for ((row, ahead), behind) in own.iter_mut().zip(ahead).zip(behind) {
                     if ahead != behind {
                         row.slopes.push((column, (ahead - behind) / (2.0 * STEP)));
@@ -178,11 +184,20 @@ impl Bound {
     }
 
     pub(super) fn miss(&self, poses: &[Pose]) -> Miss {
+        self.miss_between(self.placed(poses))
+    }
+
+    /// Its two ends, and the axis of an angle, which is a mere filler if it has none.
+    fn placed(&self, poses: &[Pose]) -> [Datum; 3] {
         let placed = |&(part, datum): &(Option<usize>, Datum)| {
             part.map_or(datum, |part| datum.moved(poses[part].position, poses[part].rotation))
         };
-        let about = self.ends.get(2).map(|axis| placed(axis).z);
-        self.condition.miss([placed(&self.ends[0]), placed(&self.ends[1])], self.value, about)
+        let (first, second) = (placed(&self.ends[0]), placed(&self.ends[1]));
+        [first, second, self.ends.get(2).map_or(first, placed)]
+    }
+
+    fn miss_between(&self, [first, second, axis]: [Datum; 3]) -> Miss {
+        self.condition.miss([first, second], self.value, (self.ends.len() > 2).then_some(axis.z))
     }
 }
 

@@ -67,7 +67,6 @@ impl System {
 
 impl Tape {
     /// The result of a term, if it is a call and has one.
-    #[inline]
     pub(super) fn call(&self, system: &System, id: EquationId, term: Term) -> Option<Called> {
         let Term::Call(callee, list) = term else { return None };
         system.evaluate_call(callee, &self.values_at(&arguments(system.terms(id), list)))

@@ -85,7 +85,8 @@ impl<'s> Newton<'s> {
 
     /// The solution that iterating from `start` leads to, if it leads to one.
     pub(super) fn converge(&mut self, start: Vec<f64>) -> Option<Point> {
-        let start = self.moved(&start, &vec![0.0; start.len()], 0.0)?;
+        let start = self.moved(&start, &vec![0.0; start.len()], 0.0);
+        let start = self.at(start)?;
         let mut root = self.iterate(start)?;
         if let Some(turned) = self.turned(&root) {
             root = self.iterate(turned)?;
@@ -145,10 +146,11 @@ impl<'s> Newton<'s> {
         let full = length(&step);
         let mut damping = self.safe_fraction(&point.x, &step);
         while damping * full > ROUNDING && damping > LEAST_DAMPING {
-            if let Some(trial) = self.moved(&point.x, &step, damping)
+            let moved = self.moved(&point.x, &step, damping);
+            if let Some(trial) = self.evaluate(moved, |_, _, _, _| {})
                 && length(&factors.solve(&trial.residuals())) <= (1.0 - damping / 4.0) * full
             {
-                return Some((trial, damping));
+                return Some((if self.has_calls() { self.at(trial.x)? } else { trial }, damping));
             }
             if point.holds() {
                 break;
@@ -158,15 +160,24 @@ impl<'s> Newton<'s> {
         None
     }
 
-    fn moved(&mut self, from: &[f64], step: &[f64], damping: f64) -> Option<Point> {
+    fn moved(&mut self, from: &[f64], step: &[f64], damping: f64) -> Vec<f64> {
         let moved = |(x, dx): (&f64, &f64)| super::Binary::Subtract.apply(*x, damping * dx);
         let mut x: Vec<_> = from.iter().zip(step).map(moved).collect();
         self.meet_definitions(&mut x, from);
-        self.at(x)
+        x
     }
 
     /// The equations at `x`, moved within its bounds, if they are defined there.
-    pub(super) fn at(&mut self, mut x: Vec<f64>) -> Option<Point> {
+    pub(super) fn at(&mut self, x: Vec<f64>) -> Option<Point> {
+        self.evaluate(x, Tape::differentiate_calls)
+    }
+
+    /// `add_calls` adds the slopes of calls. Those are costly, so a step is tried without them.
+    fn evaluate(
+        &mut self,
+        mut x: Vec<f64>,
+        add_calls: fn(&mut Tape, &System, EquationId, &[usize]),
+    ) -> Option<Point> {
         for (column, x) in x.iter_mut().enumerate() {
             // Linear equations have one solution, and it helps to know where outside it lies.
             *x = if self.is_linear { *x } else { self.domain(column).clamp(*x) };
@@ -177,7 +188,7 @@ impl<'s> Newton<'s> {
             let balance = self.tape.balance(self.system, equation, self.values);
             point.balances.push(balance.residual().is_finite().then_some(balance)?);
             self.tape.differentiate(self.system, equation);
-            self.tape.differentiate_calls(self.system, equation, positions);
+            add_calls(self.tape, self.system, equation, positions);
             let slopes = positions.iter().map(|&position| self.tape.adjoints[position]);
             point.jacobian.extend(slopes.map(|slope| if slope.is_finite() { slope } else { 0.0 }));
         }

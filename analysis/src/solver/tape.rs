@@ -81,7 +81,10 @@ impl Tape {
                     |side: usize| slopes[side].abs() * self.sizes[operands[side] as usize];
                 limit_size(*term, value, [through(0), through(1)])
             });
-            let own = self.call(system, id, *term).map_or(value.abs(), |found| found.size);
+            let own = match term {
+                Term::Call(..) if let Some(found) = self.call(system, id, *term) => found.size,
+                _ => value.abs(),
+            };
             self.sizes.push(own.max(inherited));
             self.slopes.push(slopes);
         }
@@ -190,7 +193,7 @@ impl Tape {
         for &term in system.terms(id) {
             let value = match term {
                 Term::Variable(variable) => values[variable.index()],
-                _ if let Some(found) = self.call(system, id, term) => found.value,
+                Term::Call(..) => self.call(system, id, term).map_or(f64::NAN, |found| found.value),
                 _ => apply(term, |operand| self.values[operand as usize]),
             };
             self.values.push(value);

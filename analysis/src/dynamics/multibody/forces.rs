@@ -55,7 +55,10 @@ impl Machine {
         // Masses are brought to the size of the constraints' coefficients, for the sake of pivoting.
         let diagonal = (0..tree.rates).map(|rate| matrix[rate * size + rate]);
         let heaviest = diagonal.fold(f64::MIN_POSITIVE.sqrt(), f64::max);
-        matrix.iter_mut().chain(solution.iter_mut()).for_each(|item| *item /= heaviest);
+        for (row, effort) in solution.iter_mut().enumerate() {
+            matrix[row * size..][..tree.rates].iter_mut().for_each(|mass| *mass /= heaviest);
+            *effort /= heaviest;
+        }
 
         for (row, &index) in (tree.rates..).zip(independent.iter()) {
             let constraint = motion.constraint(tree, index, |at| held[at].0);

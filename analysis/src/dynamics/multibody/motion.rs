@@ -41,28 +41,42 @@ impl Motion {
         if self.state == state {
             return;
         }
+        let (positions, rates) = state.split_at(tree.positions);
+        if self.state.is_empty() || !self.state.starts_with(positions) {
+            self.place(tree, state);
+        }
         state.clone_into(&mut self.state);
-        let rates = &state[tree.positions..];
         for (index, link) in tree.links.iter().enumerate().skip(1) {
-            let parent = self.links[link.parent];
+            let Moving { velocity, bias, .. } = self.links[link.parent];
+            let relative = self.velocity_from(link.rates.clone(), rates);
+            self.links[index].velocity = velocity + relative;
+            self.links[index].bias = bias + velocity.carry_motion(relative);
+        }
+    }
+
+    /// Works out the poses and the axes, which the rates have no say in.
+    fn place(&mut self, tree: &Tree, state: &[f64]) {
+        for (index, link) in tree.links.iter().enumerate().skip(1) {
+            let parent = &self.links[link.parent];
             let axes = &mut self.axes[link.rates.clone()];
-            let about = |turn: DQuat, point: DVec3| {
-                parent.pose * DAffine3::from_rotation_translation(turn, point - turn * point)
-            };
             let pose = match link.step {
-                Step::Shift(by) => parent.pose * DAffine3::from_translation(by),
+                Step::Shift(by) => shifted(&parent.pose, by),
                 Step::Slide(axis) => {
                     axes[0] = Spatial { angular: DVec3::ZERO, linear: parent.pose.matrix3 * axis };
-                    parent.pose * DAffine3::from_translation(axis * state[link.position])
+                    shifted(&parent.pose, axis * state[link.position])
                 }
                 Step::Turn { axis, point } => {
                     let center = parent.pose.transform_point3(point);
                     axes[0] = Spatial::turn(parent.pose.matrix3 * axis, center);
-                    about(DQuat::from_axis_angle(axis, state[link.position]), point)
+                    turned(&parent.pose, DQuat::from_axis_angle(axis, state[link.position]), point)
                 }
                 Step::Ball { point, is_reversed } => {
                     let turn = link.quaternion(state);
-                    let pose = about(if is_reversed { turn.conjugate() } else { turn }, point);
+                    let pose = turned(
+                        &parent.pose,
+                        if is_reversed { turn.conjugate() } else { turn },
+                        point,
+                    );
                     let base = if is_reversed { -pose.matrix3 } else { parent.pose.matrix3 };
                     for (column, axis) in axes.iter_mut().enumerate() {
                         *axis = Spatial::turn(base.col(column), pose.transform_point3(point));
@@ -70,12 +84,7 @@ impl Motion {
                     pose
                 }
             };
-            let relative = self.velocity_from(link.rates.clone(), rates);
-            self.links[index] = Moving {
-                pose,
-                velocity: parent.velocity + relative,
-                bias: parent.bias + parent.velocity.carry_motion(relative),
-            };
+            self.links[index].pose = pose;
         }
     }
 
@@ -134,4 +143,14 @@ impl Motion {
         let angle = turn.xyz() * 2.0 * turn.w.signum();
         [angle, original.transform_point3(closure.point) - copy.transform_point3(closure.point)]
     }
+}
+
+#[inline]
+fn shifted(pose: &DAffine3, by: DVec3) -> DAffine3 {
+    DAffine3 { matrix3: pose.matrix3, translation: pose.matrix3 * by + pose.translation }
+}
+
+#[inline(always)]
+fn turned(pose: &DAffine3, turn: DQuat, about: DVec3) -> DAffine3 {
+    *pose * DAffine3::from_rotation_translation(turn, about - turn * about)
 }
