@@ -123,8 +123,11 @@ fn each_pair_of_angles_fills_a_wheel_when_the_momentum_says() {
 #[test]
 fn a_sweep_that_does_not_simulate_says_what_is_missing() {
     let asked = ["sweep", "--vary", "craft.pitch=0,1", "--observe", "burn.saturation"];
-    let said = Folder::example("satellite").run(1, &asked).err;
+    let folder = Folder::example("satellite");
+    let said = folder.run(1, &asked).err;
     assert!(said.contains("a simulation gives it, and none has run"), "{said}");
+    let said = folder.run(0, &["check"]).err;
+    assert!(said.contains("an activity that calls `simulate()`"), "{said}");
 }
 
 #[test]

@@ -13,7 +13,7 @@ from test_solids import below, read_step
 
 # A fuselage with a pointed nose, and a flap whose sections run from right to left.
 PARTS = """import "aircraft/parts.hub"
-instance fuselage : Fuselage { width = 3.9; height = 4.1; barrel = 20 }
+instance fuselage : Fuselage { width = 3.9; height = 4.1; barrel = 20; color = "white" }
 instance flap : Flap { inner = near; outer = far; ends = [0.1, 0.9]; deflection = 20 }
 instance near : Cambered { z = 0; chord = 5; nose = [0, 0]; incidence = 3 }
 instance far : Cambered { z = -9 [m]; chord = 2; nose = [4, 1]; incidence = 0 }

@@ -13,6 +13,8 @@ use crate::{Node, NodeId, Product, Status};
 /// One constraint that fails for thousands of objects is reported for this many.
 const MAX_PER_RULE: usize = 5;
 
+const SIMULATING: &str = "run, sweep or optimize an activity that calls `simulate()`";
+
 impl Solution {
     /// Why a leaf has no value, and what would give it one. `None` if it has a value.
     pub fn explain(&self, product: &Product, leaf: NodeId) -> Option<Diagnostic> {
@@ -30,6 +32,9 @@ impl Solution {
         let is_near = |site: &Site| node.ancestors().any(|above| Some(above.id()) == site.owner);
         let skipped = self.index.skipped.iter().filter(|(site, _)| is_near(site)).take(MAX_LISTED);
         let explanation = match (node.status(), variable) {
+            (status, _) if status != Status::Conflict && is_signal(node) => {
+                unknown("a simulation gives it, and none has run").hint(SIMULATING)
+            }
             (Status::Underdetermined, Some(variable)) => match self.solver.gap(variable) {
                 Gap::OneOf(candidates) if candidates == [variable] => {
                     unknown("its equations do not single out one").hint(format!(
@@ -40,10 +45,6 @@ impl Solution {
                 gap => unknown("too few values are given").hint(self.remedy(gap, product)),
             },
             (Status::Conflict, _) => unknown("its equation gives what it cannot hold"),
-            _ if node.property().is_some_and(|it| it.application("signal").is_some()) => {
-                unknown("a simulation gives it, and none has run")
-                    .hint("run, sweep or optimize an activity that calls `simulate()`")
-            }
             _ => unknown("it is not given, and no equation holds it").hint("give it a value"),
         };
         Some(skipped.fold(explanation.at(node.place()), |explanation, (site, why)| {
@@ -196,7 +197,9 @@ impl Solution {
     }
 
     fn remedy(&self, gap: Gap, product: &Product) -> String {
+        let awaits = |&variable: &Variable| self.leaf(variable, product).is_some_and(is_signal);
         match gap {
+            Gap::OneOf(variables) if variables.iter().any(awaits) => SIMULATING.into(),
             Gap::OneOf(variables) => {
                 format!("give {}", listed(self.names(&variables, product), "or"))
             }
@@ -211,4 +214,9 @@ impl Solution {
             ),
         }
     }
+}
+
+/// Whether a simulation is to give its value.
+fn is_signal(leaf: Node) -> bool {
+    leaf.property().is_some_and(|property| property.application("signal").is_some())
 }

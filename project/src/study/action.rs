@@ -2,6 +2,7 @@
 
 use hubwright_activities::study::Sampling;
 use hubwright_activities::{Argument, Invocation};
+use hubwright_metamodel::progress::{self, Stage, Tally};
 use hubwright_metamodel::{Diagnostic, Result, Value};
 use hubwright_transformers::results::Form;
 use hubwright_transformers::results::study::{Style, Table};
@@ -12,8 +13,11 @@ use crate::reporting::ShownSweep;
 use crate::stale::{Inputs, Task};
 use crate::{Options, Workspace};
 
-/// A run shows its progress by its actions, not by their points.
-struct Unwatched;
+/// A sweep as one stage of a run. Ctrl+C ends the whole run, and the points that are done are kept.
+struct Staged {
+    stage: Stage,
+    points: usize,
+}
 
 /// Evaluates the model, as the run has it by now, at many points, and generates the outputs.
 pub(crate) fn action(workspace: &mut Workspace, call: &Invocation) -> Result<Value> {
@@ -77,7 +81,9 @@ impl Workspace {
         sweep.head.files = needs.files.clone();
 
         let mut results = sweep.resume(|outcome| !self.options.rerun && !outcome.is_failure())?;
-        sweep.evaluate(&results.missing(), &mut results, &Unwatched, &mut self.report)?;
+        let staged =
+            Staged { stage: progress::begin(|| "Sweeping".into()), points: results.count() };
+        sweep.evaluate(&results.missing(), &mut results, &staged, &mut self.report)?;
         sweep.finish(&results);
         let cases = request.cases.iter().map(|(file, _)| file);
         // Reading them makes them inputs of the action. One that is missing is an input too.
@@ -155,8 +161,11 @@ fn whole(Argument { value, place, .. }: &Argument, least: u32) -> Result<usize> 
     })
 }
 
-impl Progress for Unwatched {
-    fn show(&self, _: usize, _: usize) {}
+impl Progress for Staged {
+    fn show(&self, done: usize, failed: usize) {
+        let tally = Tally::share(done as f64, self.points as f64, "points");
+        self.stage.reach(Tally { failed, ..tally });
+    }
 
     fn tell(&self, _: &str) {}
 
