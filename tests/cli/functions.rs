@@ -52,7 +52,7 @@ fn a_program_finds_a_setting_in_its_copy_of_a_bound_file() {
     let model = r#"class Beam {
   @bind("deck.m", "span") length : m = 2
   echoed : m
-  @program(["PROGRAM", "convert", "deck.m", "-o", "out.m"], output = "out.m", order = 1)
+  @program(["PROGRAM", "--version"], files = ["deck.m"], output = "deck.m")
   operation echo(@output("span") out echoed : m)
 }
 instance beam : Beam
