@@ -1,0 +1,2 @@
+hoist.load = 0.5;  % t
+Kp = 2;
