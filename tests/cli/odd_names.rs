@@ -70,3 +70,27 @@ fn a_text_that_is_set_comes_back() {
         assert_eq!(found["values"][address]["value"], ODD, "{file}");
     }
 }
+
+#[test]
+fn a_plan_hands_them_on_and_keeps_its_files_in_their_folder() {
+    let [task, way, file] = ["t", "w", "../"].map(|start| quote(&format!("{start}{ODD}"), '`'));
+    let (name, text) = (quote(ODD, '`'), quote(ODD, '"'));
+    let model = format!(
+        "@fileType([\"wrl\"]) class Scene {{ }}; @fileType([\"x3d\"]) class Web {{ }}
+         @abstractTask activity {task}(in {name} : String, out said : String) {{ }}
+         @production({task}) @tool activity {way}(in {name} : String, out said : String) {{
+           said = {name}
+         }}
+         @process activity main(in part : Scene, out said : String, out {file} : Web) {{
+           said = {task}({text}); {file} = convert(part)
+         }}"
+    );
+    let folder =
+        Folder::project(&model, &[("a.wrl", "#VRML V2.0 utf8\nShape { geometry Box { } }")]);
+    let found = folder.json(&["plan", "--set", "part=a.wrl"]);
+    assert_eq!(found["outputs"]["said"][0], ODD);
+    let firings = found["firings"].as_array().unwrap();
+    assert!(firings.iter().any(|firing| firing["by"] == format!("w{ODD}")), "{found}");
+    let made = folder.contents().into_keys().find(|path| path.extension() == Some("x3d".as_ref()));
+    assert_eq!(made.unwrap().parent(), Some(&*folder.path("out")));
+}

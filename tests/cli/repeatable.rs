@@ -5,21 +5,56 @@ use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::Stdio;
 
-use hubwright_transformers::registry;
+use hubwright_transformers::freecad::Exact;
+use hubwright_transformers::{Format, Transformer, registry};
 
 use crate::support::Folder;
 
-/// What a project's folder holds after it has been written in every format that can hold it.
-fn written(example: &str, zone: &str, threads: &str) -> BTreeMap<PathBuf, Vec<u8>> {
-    let folder = Folder::example(example);
-    for format in registry::ALL.iter().map(|transformer| transformer.format()) {
-        for extension in format.extensions.iter().take(1).chain(format.extensions.last()) {
-            let out = format!("{}/a.{extension}", format.name);
-            if !folder.path(&out).exists() {
-                let mut command = folder.command(&["convert", "-o", &out, "--to", format.name]);
-                command.env("TZ", zone).env("RAYON_NUM_THREADS", threads).output().unwrap();
-            }
-        }
+/// The formats that the bracket has nothing for, each with a model that has.
+const MODELS: [(&str, &str, &str); 3] = [
+    ("simulink mjcf urdf", "swing.hub", include_str!("simulink/pendulum.hub")),
+    ("catia catia-update", "catia.hub", include_str!("cad/catia.hub")),
+    ("solidworks solidworks-update", "solidworks.hub", include_str!("cad/solidworks.hub")),
+];
+const RATED: &str = "class S { gap : mm }; class T { a : Real; @linkage([\"H/L\"]) ref s : S }";
+
+/// The commands that write each format, and each file that is of none.
+fn commands() -> Vec<String> {
+    let mut commands = Vec::from(
+        [
+            "run",
+            "report -o a.html",
+            "diagrams -o diagrams",
+            "rate -f rated.hub -o ratings.xlsx",
+            "simulate swing.hub --stop 0.1 -o t.csv -o t.xlsx -o t.svg -o t.wrl",
+            "sweep --vary plate.width=40,50,60 -o s.csv -o s.xlsx -o s.svg -o s.jsonl",
+        ]
+        .map(String::from),
+    );
+    // FreeCAD's own are compared in the interop tests, and design tables are only patched.
+    let is_ours =
+        |it: &&&dyn Transformer| Exact::of(**it).is_none() && it.format().name != "cad-text";
+    for Format { name, extensions, .. } in
+        registry::ALL.iter().filter(is_ours).map(|it| it.format())
+    {
+        let model = MODELS.iter().find(|(formats, ..)| formats.split(' ').any(|it| it == *name));
+        let endings = extensions.iter().filter(|it| !["xls", "xlsm", "ods"].contains(it));
+        let outputs: String = endings.map(|ending| format!(" -o {name}/a.{ending}")).collect();
+        let outputs = if outputs.is_empty() { format!(" -o {name}/a") } else { outputs };
+        commands.push(format!("convert {}{outputs} --to {name}", model.map_or("", |it| it.1)));
+    }
+    commands
+}
+
+/// What a project's folder holds after all those commands.
+fn written(zone: &str, threads: &str) -> BTreeMap<PathBuf, Vec<u8>> {
+    let folder = Folder::example("bracket");
+    MODELS.iter().for_each(|(_, name, text)| folder.write(name, text));
+    folder.write("rated.hub", RATED);
+    for line in commands() {
+        let mut command = folder.command(&line.split_whitespace().collect::<Vec<_>>());
+        let output = command.env("TZ", zone).env("RAYON_NUM_THREADS", threads).output().unwrap();
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
     }
     let inner = |path: PathBuf| path.strip_prefix(folder.path("")).unwrap().to_owned();
     folder.contents().into_iter().map(|(path, bytes)| (inner(path), bytes)).collect()
@@ -27,8 +62,8 @@ fn written(example: &str, zone: &str, threads: &str) -> BTreeMap<PathBuf, Vec<u8
 
 #[test]
 fn two_runs_in_two_folders_write_the_same_bytes() {
-    let (first, second) = (written("bracket", "WEST12", "1"), written("bracket", "EAST-13", "3"));
-    assert!(first.len() >= 20, "{:?}", first.keys());
+    let (first, second) = (written("WEST12", "1"), written("EAST-13", "3"));
+    assert!(first.len() >= 55, "{:?}", first.keys());
     assert!(first.keys().eq(second.keys()));
     let differing: Vec<_> = first.keys().filter(|name| first[*name] != second[*name]).collect();
     assert!(differing.is_empty(), "{differing:?}");

@@ -2,8 +2,11 @@
 
 import csv
 import json
+import os
 import re
 import struct
+import zipfile
+from unittest import mock
 from xml.etree import ElementTree
 
 import openpyxl
@@ -100,3 +103,19 @@ class Names(Case):
             script = (self.folder / out).read_text(encoding="ascii")
             self.assertIn('""q"" \'s\' <b>&amp;', script)
             self.assertNotRegex(re.sub(r'"[^"\n]*"', "", script), "<b>|&amp;|-->")
+
+    def test_freecad_takes_them_as_labels_and_finds_them_again(self):
+        self.enterContext(mock.patch.dict(os.environ, HUBWRIGHT_CACHE=str(self.folder / "cache")))
+        self.model(ODD)
+        self.hubwright("convert", "m.hub", "-o", "a.FCStd", "--trust")
+        with zipfile.ZipFile(self.folder / "a.FCStd") as document:
+            tree = ElementTree.parse(document.open("Document.xml"))
+        labels = [it.get("value") for it in tree.iterfind(".//Property[@name='Label']/String")]
+        label = "a." + quoted("s" + ODD, '"')
+        self.assertIn(label, labels)
+
+        file = "it's \"µ钢\" %d.FCStd"
+        (self.folder / "a.FCStd").rename(self.folder / file)
+        (self.folder / "b.hub").write_text(f"""instance {quoted(ODD)} : CadSolid {{
+              file = {quoted(file, '"')}; object = {quoted(label, '"')} }}""")
+        self.assertAlmostEqual(self.ask("measure", "b.hub", "--trust")["volume"] * 1e9, 6)
