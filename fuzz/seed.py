@@ -139,6 +139,16 @@ def synced(program: Path) -> Iterator[Bundle]:
         yield [(file, (folder / file).read_bytes()) for file in [*PROJECT, "hubwright.lock"]]
 
 
+def wide(program: Path) -> Iterator[Bundle]:
+    """A class, an instance and a list with so many members that the hub keeps an index of them."""
+    members = "; ".join(f"p{at} : mm = {at}" for at in range(40))
+    slots = "; ".join(f"p{at} = 1" for at in range(40))
+    model = f"class A {{ {members}; v : mm[*] }}\ninstance a : A {{ {slots}; v = {[*range(40)]} }}"
+    bundle = [("a.hub", model.encode())]
+    yield bundle
+    yield from converted(program, bundle, "uml xmi")
+
+
 def asked(program: Path) -> Iterator[Bundle]:
     """The bundles of fuzz/seeds, once for each request. Lines `$ COMMAND` fill the empty files."""
     for seed in sorted((ROOT / "fuzz" / "seeds").iterdir()):
@@ -207,7 +217,7 @@ def main() -> None:
         extensions = outputs.get(bundle[-1][0].rpartition(".")[2])
         for made in converted(program, bundle, extensions) if extensions else []:
             keep(made)
-    for bundle in [*texts(tracked), *synced(program), *asked(program)]:
+    for bundle in [*texts(tracked), *synced(program), *wide(program), *asked(program)]:
         keep(bundle)
     for target in TARGETS:
         print(f"{target}: {len(list((CORPUS / target).iterdir()))} inputs")

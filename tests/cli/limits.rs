@@ -69,6 +69,18 @@ fn multiplicities_and_parts_are_sized_before_they_are_built() {
 }
 
 #[test]
+fn equations_are_estimated_from_their_first_few() {
+    let rule = "class P { x : Real; y : Real; constraint y == sum(sin((1..3000) * x)) }";
+    for model in [
+        format!("{rule}; class A {{ p : P[4000] }}"),
+        "class A { a : Real[220, 220]; constraint a * a == 1 }".into(),
+    ] {
+        let folder = Folder::with(&[("bomb.hub", &(model + "; instance a : A"))]);
+        refused_in(&folder, "terms=20M", "solve bomb.hub", "bomb.hub", "terms");
+    }
+}
+
+#[test]
 fn lists_and_texts_cannot_keep_doubling() {
     let limits = "list-items=1000,text-bytes=10k";
     for (limit, start, step) in [
@@ -146,6 +158,15 @@ fn scenes_are_sized_before_they_are_unfolded() {
     let tube = format!("Extrusion {{ crossSection [{section}] spine [{spine}] }}");
     let tube = format!("#VRML V2.0 utf8\nShape {{ geometry {tube} }}");
     refused("measure FILE", "bomb.wrl", tube, "scene-points");
+    let (section, spine) = ("0 1,".repeat(2000), "0 1 2,".repeat(2000));
+    let tube =
+        format!("Shape {{ geometry Extrusion {{ crossSection [{section}] spine [{spine}] }} }}");
+    refused(
+        "measure FILE",
+        "six.wrl",
+        format!("#VRML V2.0 utf8\n{}", tube.repeat(6)),
+        "scene-points",
+    );
 }
 
 #[test]
@@ -228,9 +249,9 @@ fn a_text_that_formulas_double_ends_at_what_a_cell_holds() {
 
 #[test]
 fn a_mesh_of_repeated_solids_is_bounded() {
-    let model = "class B { b : Sphere { radius = 1 } }; class A { a : B[100] }; instance a : A";
+    let model = "class B { b : Sphere { radius = 1 } }; class A { a : B[5000] }; instance a : A";
     let folder = Folder::with(&[("a.hub", model)]);
-    refused_in(&folder, "scene-points=10k", "convert a.hub -o a.stl", "a.stl", "scene-points");
+    refused_in(&folder, "", "convert a.hub -o a.stl", "a.stl", "scene-points");
 }
 
 #[test]

@@ -114,7 +114,7 @@ class Names(Case):
         label = "a." + quoted("s" + ODD, '"')
         self.assertIn(label, labels)
 
-        file = "it's \"µ钢\" %d.FCStd"
+        file = 'it\'s "µ钢" %d.FCStd'
         (self.folder / "a.FCStd").rename(self.folder / file)
         (self.folder / "b.hub").write_text(f"""instance {quoted(ODD)} : CadSolid {{
               file = {quoted(file, '"')}; object = {quoted(label, '"')} }}""")

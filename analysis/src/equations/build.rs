@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use hubwright_metamodel::expr::{Code, Expr};
 use hubwright_metamodel::uml::Constraint;
-use hubwright_metamodel::{Diagnostic, ElementId, Limit, Report, Result, Severity, Unit};
+use hubwright_metamodel::{Diagnostic, ElementId, Report, Result, Severity, Unit};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::budget::Series;
 use super::constraints::{find_constraint, package_constraints};
 use super::guidance::Guidance;
 use super::lower::Lowering;
@@ -86,6 +87,8 @@ pub(super) struct Builder<'p> {
     /// The rules that have been reported, since one mistake is one message.
     refused: FxHashSet<u32>,
     used: FxHashSet<u32>,
+    /// For each rule.
+    uses: Vec<Series>,
     pub(super) diagnostics: Report,
 }
 
@@ -100,6 +103,7 @@ pub(super) fn build(product: &Product, options: &Options) -> Result<Built> {
         relaxed: relaxed.collect::<Result<_>>()?,
         refused: FxHashSet::default(),
         used: FxHashSet::default(),
+        uses: Vec::new(),
         diagnostics: Report::default(),
     };
     let classes = builder.add_nodes(product);
@@ -156,6 +160,7 @@ impl<'p> Builder<'p> {
 
     fn numbered(&mut self, rule: Rule) -> Numbered {
         self.index.labels.push(rule.label.clone());
+        self.uses.resize(self.index.labels.len(), Series::default());
         Rc::new((self.index.labels.len() as u32 - 1, rule))
     }
 
@@ -173,7 +178,7 @@ impl<'p> Builder<'p> {
         if rule.is_strict() && self.refused.contains(label) {
             return;
         }
-        let is_first_use = self.used.insert(*label);
+        let (is_first_use, before) = (self.used.insert(*label), self.size());
         self.lowering.subject = subject;
         for (code, statement) in statements {
             self.lowering.code = code.clone();
@@ -207,22 +212,37 @@ impl<'p> Builder<'p> {
                 self.index.note_choosers(first, &mut self.lowering);
             }
         }
+        if let Some(owner) = owner
+            && let Err(stop) = self.count_use(*label, owner, before)
+        {
+            let place = statements.first().map(|(code, statement)| code.place(&statement.range));
+            self.refuse(site, rule, stop.diagnostic.at(place));
+        }
+    }
+
+    /// Notes what a rule has added for one node, from which that for all like it is estimated.
+    fn count_use(&mut self, label: u32, owner: Node, before: usize) -> Lowered<()> {
+        let kind = |node: Node| match node.kind() {
+            Kind::Object => node.class().map(|class| class.id()),
+            _ => node.spec().map(|spec| spec.id()),
+        };
+        let (product, after) = (owner.product(), self.size());
+        let alike = || product.nodes().filter(|&node| kind(node) == kind(owner)).count();
+        self.uses[label as usize].add([before, after], product.id_bound(), alike)
+    }
+
+    /// The terms of all equations so far.
+    fn size(&self) -> usize {
+        self.lowering.unknowns.as_ref().map_or(0, |all| all.system.size())
     }
 
     fn add_equations(&mut self, site: Site) -> Lowered<()> {
         let mut equations = std::mem::take(&mut self.relations.equations);
+        let (mut items, length) = (Series::default(), equations.len());
         for equation in equations.drain(..) {
+            let before = self.size();
             self.add_equation(site, equation, false);
-            if self
-                .lowering
-                .unknowns
-                .as_ref()
-                .is_some_and(|all| all.system.size() > Limit::Terms.get())
-            {
-                return Err(Stop::invalid("this makes the equations too long to hold")
-                    .hint("give a sum that many equations repeat a property of its own")
-                    .hint(Limit::Terms.remedy()));
-            }
+            items.add([before, self.size()], length, || length)?;
         }
         self.relations.equations = equations;
         self.index.mates.extend(self.relations.mates.drain(..).map(|mate| (site, mate)));

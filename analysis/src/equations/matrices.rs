@@ -1,5 +1,6 @@
 //! Vectors and matrices, written out in their items.
 
+use super::budget::check_terms;
 use super::lower::Lowering;
 use super::operand::{Lowered, Number, Operand, Stop, check_size};
 use crate::solver::Unary;
@@ -33,7 +34,9 @@ impl<'p> Lowering<'p> {
             }
             (2, 2) => {
                 let columns = transposed(matrix(right)?);
-                check_size(columns.len().saturating_mul(left.length().unwrap_or(0)))?;
+                let items = columns.len().saturating_mul(left.length().unwrap_or(0));
+                check_size(items)?;
+                check_terms(items.saturating_mul(2 * columns.first().map_or(0, Vec::len)))?;
                 let rows = matrix(left)?.into_iter().map(|row| self.matrix_times(&columns, &row));
                 rows.collect::<Lowered<_>>().map(from_matrix)
             }

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod assembly;
 pub(crate) mod bench;
+mod budget;
 mod build;
 mod check;
 mod connector;

@@ -9,6 +9,7 @@ use hubwright_analysis::Product;
 use hubwright_analysis::geometry::{Body, Mesh, Scene, Shape};
 use hubwright_metamodel::{Diagnostic, File, Limit, Path, Report, Result, Value};
 use hubwright_profiles::geometry;
+use rustc_hash::FxHashMap;
 use syntax::Content;
 
 use crate::{Format, Output, Reader, Role, Summary, Transformer, parts};
@@ -57,18 +58,15 @@ impl Transformer for Stl {
 
     fn write(&self, product: &Product, _output: &Output, report: &mut Report) -> Result<Vec<u8>> {
         let (mut mesh, mut has_color) = (Mesh::default(), false);
-        let is_full = |mesh: &Mesh| mesh.points.len() > Limit::ScenePoints.get();
-        for top in parts::of(product, report)? {
+        let tops = parts::of(product, report)?;
+        check_points(&tops)?;
+        for top in tops {
             top.walk(DAffine3::from_scale(DVec3::splat(MM_PER_METRE)), &mut |part, transform| {
-                if let Some(shape) = part.shape.as_ref().filter(|_| !is_full(&mesh)) {
+                if let Some(shape) = &part.shape {
                     mesh.append(&shape.mesh(), transform);
                 }
                 has_color |= part.color.is_some();
             });
-        }
-        if is_full(&mesh) {
-            let message = format!("the mesh has more than {} points", Limit::ScenePoints);
-            return Err(Limit::ScenePoints.error(message).into());
         }
         if has_color {
             report.push(Diagnostic::note("STL holds no colours").hint("`.glb` and `.step` do"));
@@ -99,4 +97,28 @@ impl Transformer for Stl {
             |(name, mesh): (String, Mesh)| Body::new(name, Shape::Mesh(mesh.into()), to_metres);
         Ok(Some(Scene { bodies: solids.map(body).collect() }))
     }
+}
+
+/// Refuses parts whose one mesh would have too many points, before it is made.
+fn check_points(tops: &[parts::Part]) -> Result<()> {
+    let (mut points, mut by_kind) = (0, FxHashMap::default());
+    let mut count = |part: &parts::Part, _| {
+        let Some(shape) = part.shape.as_ref().filter(|_| points <= Limit::ScenePoints.get()) else {
+            return;
+        };
+        let own = || shape.mesh().points.len();
+        points += match shape {
+            // These have as many whatever their size.
+            Shape::Cylinder { .. } | Shape::Sphere { .. } | Shape::Cone { .. } => {
+                *by_kind.entry(std::mem::discriminant(shape)).or_insert_with(own)
+            }
+            _ => own(),
+        };
+    };
+    tops.iter().for_each(|top| top.walk(DAffine3::IDENTITY, &mut count));
+    if points <= Limit::ScenePoints.get() {
+        return Ok(());
+    }
+    let message = format!("the mesh has more than {} points", Limit::ScenePoints);
+    Err(Limit::ScenePoints.error(message).into())
 }

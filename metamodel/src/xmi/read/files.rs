@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::identify;
 use crate::xmi::Dialect;
@@ -12,7 +12,7 @@ use crate::xmi::dialect::Vocabulary;
 use crate::xmi::ids::DERIVED;
 use crate::xmi::standard::is_standard;
 use crate::xmi::xml::{Kind, Node, Tree, split_name};
-use crate::{Diagnostic, File, Hub, Place, Report, Result};
+use crate::{Diagnostic, File, Hub, Limit, Place, Report, Result};
 
 /// A file that is known to hold UML.
 pub(super) struct Parsed {
@@ -38,13 +38,19 @@ pub(super) fn gather(
     report: &mut Report,
 ) -> Result<Vec<Parsed>> {
     let mut files = vec![Parsed::of(file, None, report)?];
-    let mut current = 0;
+    let (mut current, mut known) = (0, FxHashSet::from_iter([file.name.clone()]));
     while current < files.len() {
         for (location, place) in files[current].locations() {
+            if known.len() > Limit::Files.get() {
+                let error = Limit::Files.error("the files that refer to one another are too many");
+                return Err(error.at(file.place()).into());
+            }
             let from = files[current].href.as_deref().unwrap_or_default();
             let opened = candidates(from, &location).find_map(|path| Some((open(&path)?, path)));
             let name = match opened {
+                Some((file, _)) if known.contains(&file.name) => Ok(file.name),
                 Some((file, path)) => adopt(&file, path, &mut files, hub)
+                    .inspect(|name| _ = known.insert(name.clone()))
                     .map_err(|failure| Some(failure.diagnostics()[0].message.clone())),
                 None => Err(None),
             };
@@ -62,8 +68,7 @@ pub(super) fn gather(
 }
 
 fn adopt(file: &File, path: String, files: &mut Vec<Parsed>, hub: &Hub) -> Result<Arc<str>> {
-    let is_known = files.iter().any(|known| known.name == file.name);
-    if !is_known && hub.document_of(&file.name).is_none() {
+    if hub.document_of(&file.name).is_none() {
         files.push(Parsed::of(file, Some(path), &mut Report::default())?);
     }
     Ok(file.name.clone())

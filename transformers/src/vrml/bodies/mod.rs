@@ -168,11 +168,7 @@ impl<'w> Walk<'w, '_> {
     /// Counts points that are about to be made.
     fn afford(&mut self, points: usize, node: &Occurrence) -> Result<()> {
         self.points = self.points.saturating_add(points);
-        if self.points > Limit::ScenePoints.get() {
-            let message = format!("the scene unfolds to more than {} points", Limit::ScenePoints);
-            return Err(Limit::ScenePoints.error(message).at(node.place()).into());
-        }
-        Ok(())
+        unfolded::check_points(self.points, node.place())
     }
 
     /// Reports the first node of each type that gives no body.

@@ -14,12 +14,20 @@ use crate::vrml::world::World;
 
 /// Refuses one of a world's files if it stands for too many nodes.
 pub(super) fn check(world: &World, file: usize) -> Result<()> {
-    Count { world, sizes: FxHashMap::default(), depth: 0 }.file(file).map(drop)
+    Count { world, sizes: FxHashMap::default(), depth: 0, points: 0 }.file(file).map(drop)
 }
 
 pub(super) fn too_many(place: Option<Place>) -> Failure {
     let message = format!("the scene unfolds to more than {} nodes", Limit::SceneNodes);
     Limit::SceneNodes.error(message).at(place).into()
+}
+
+pub(super) fn check_points(points: usize, place: Option<Place>) -> Result<()> {
+    if points <= Limit::ScenePoints.get() {
+        return Ok(());
+    }
+    let message = format!("the scene unfolds to more than {} points", Limit::ScenePoints);
+    Err(Limit::ScenePoints.error(message).at(place).into())
 }
 
 #[derive(Clone, Default)]
@@ -42,6 +50,8 @@ struct Count<'w> {
     world: &'w World,
     sizes: FxHashMap<(usize, NodeId), Size<'w>>,
     depth: usize,
+    /// Those of the extrusions that state their own section and spine. Each is made only once.
+    points: usize,
 }
 
 impl<'w> Count<'w> {
@@ -94,6 +104,15 @@ impl<'w> Count<'w> {
                 }
             }
             return Ok(size);
+        }
+        if node.is("Extrusion") {
+            let length = |name: &str| {
+                let field = node.fields.iter().find(|field| field.name == name);
+                field.map_or(0, |field| field.data.numbers().len())
+            };
+            let own = (length("crossSection") / 2).saturating_mul(length("spine") / 3);
+            self.points = self.points.saturating_add(own);
+            check_points(self.points, node.place.clone())?;
         }
         for field in &node.fields {
             let is_address = node.is("Inline") || node.is("WWWInline");
