@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use hubwright_metamodel::{Diagnostic, Failure, Place, Result, Source, number};
+use hubwright_metamodel::{Diagnostic, Failure, Place, Result, Source};
 
 /// A position in a text. Between calls it stands at the start of a token, or at the end.
 #[derive(Clone)]
@@ -210,31 +210,6 @@ pub(crate) fn item_ranges(source: &Arc<Source>, value: Range<usize>) -> Vec<Rang
     ranges
 }
 
-/// Numbers between single spaces. Where it can, it takes their digits from `written`, which is
-/// many times faster than making them anew.
-pub(crate) fn packed_text(numbers: &[f64], written: Option<&str>) -> String {
-    // A search that does not stop early is done many bytes at a time.
-    let is_unusual = |byte: u8| (byte == b'#') | (byte | 0x20 == b'x');
-    let is_plain = |text: &&str| !text.bytes().fold(false, |found, byte| found | is_unusual(byte));
-    let copied = written.filter(is_plain).and_then(|written| {
-        let written = written.trim_matches(['[', ']']).bytes();
-        let mut bytes: Vec<u8> = written.map(|it| if is_space(it) { b' ' } else { it }).collect();
-        let (mut length, mut previous) = (0, b' ');
-        for at in 0..bytes.len() {
-            let byte = bytes[at];
-            bytes[length] = byte;
-            // Every other byte is above a space, and has a bit that a space has not.
-            length += usize::from(byte | previous != b' ');
-            previous = byte;
-        }
-        bytes.truncate(length.saturating_sub(usize::from(previous == b' ')));
-        String::from_utf8(bytes).ok()
-    });
-    copied.unwrap_or_else(|| {
-        numbers.iter().map(|&found| number::format(found)).collect::<Vec<_>>().join(" ")
-    })
-}
-
 /// The value and the length of a number such as `-12.5` that a space follows, if it has so few
 /// digits that they and their scale are both exact. One division then rounds it correctly.
 #[inline]
@@ -259,7 +234,7 @@ fn short_decimal(bytes: &[u8]) -> Option<(f64, usize)> {
     Some((size * [1.0, -1.0][sign], end))
 }
 
-fn is_space(byte: u8) -> bool {
+pub(super) fn is_space(byte: u8) -> bool {
     (byte <= b' ') | (byte == b',')
 }
 
@@ -305,9 +280,6 @@ mod tests {
             prop_assert_eq!(numbers.iter().map(|it| it.to_bits()).collect::<Vec<_>>(), expected);
             prop_assert_eq!(scanner.end, list.len() - words[words.len() - 1].1.len());
             prop_assert_eq!(scanner.peek(), Some(b']'));
-            let packed = packed_text(&numbers, Some(&list));
-            let again: Vec<f64> = packed.split(' ').map(|word| word.parse().unwrap()).collect();
-            prop_assert_eq!(again, numbers);
         }
     }
 }
