@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::implied::with_implied_ranges;
 use super::scan::bracketed_length;
 use super::{Kind, Token, copied, scan};
 use crate::sheet::areas::Areas;
@@ -56,10 +57,12 @@ impl Calculation {
             calculation.inputs.push(Range { sheet, area: formula.fills.joined(corner.into()) });
         }
         let spelled = text.as_deref().unwrap_or_default();
-        for token in if spelled == formula.text { tokens } else { scan(spelled) } {
+        let tokens = if spelled == formula.text { tokens } else { scan(spelled) };
+        let full = with_implied_ranges(spelled, &tokens);
+        for token in full.as_deref().map_or(tokens, scan) {
             is_complete &= calculation.add_inputs(book, &token);
         }
-        Self { text: text.filter(|_| is_complete), ..calculation }
+        Self { text: full.or(text).filter(|_| is_complete), ..calculation }
     }
 
     /// Returns whether the book holds what the token refers to.

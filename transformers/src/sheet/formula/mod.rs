@@ -2,6 +2,7 @@
 
 mod bounds;
 mod engine;
+mod implied;
 mod inputs;
 mod needed;
 mod recalculate;

@@ -7,8 +7,6 @@ use crate::sheet::book::{Book, Range};
 use crate::sheet::cell::Cell;
 use crate::sheet::position::{Area, Position};
 
-/// These read a range as if it had the size of another.
-const RESIZING: [&str; 2] = ["SUMIF", "AVERAGEIF"];
 /// These read on from a cell, in a direction that their other arguments decide.
 const ROAMING: [&str; 2] = ["LOOKUP", "_xlfn.ANCHORARRAY"];
 /// How many times over the ranges may cover a sheet, before it is quicker to take all of it.
@@ -52,13 +50,7 @@ fn ranges(calculations: &[&Calculation], sheets: usize) -> Option<Vec<Vec<Area>>
         if calculation.reads_anywhere || calculation.calls(&ROAMING) {
             return None;
         }
-        let areas = || calculation.inputs.iter().map(|input| input.area);
-        let most = |size: fn(Area) -> usize| areas().map(size).max().unwrap_or(1) as u32 - 1;
-        let reach = calculation.calls(&RESIZING).then(|| (most(Area::height), most(Area::width)));
-        for &Range { sheet, mut area } in &calculation.inputs {
-            if let Some((down, right)) = reach {
-                area.last = Position::new(area.first.row + down, area.first.column + right);
-            }
+        for &Range { sheet, area } in &calculation.inputs {
             if area.is_one_cell() || seen.insert((sheet, area.first, area.last)) {
                 ranges[sheet].push(area);
             }

@@ -126,6 +126,7 @@ fn a_formula_that_was_filled_down_gives_each_row_its_own_result() {
 fn a_formula_may_read_more_than_it_names() {
     let file = workbook("1|10|=SUMIF(A1:A3,1,B1) -> 40\n2|20\n1|30");
     assert_eq!(get(&patch(&file, "Data!A2", 1.0), "Data!C1"), "60");
+    assert_eq!(get(&patch(&file, "Data!B3", 5.0), "Data!C1"), "15");
     let file = workbook_with("1|=SUBTOTAL(109,A1:A3) -> 5\n2\n4", |book| {
         first(book).set_row_hidden(1).unwrap();
     });

@@ -1,0 +1,92 @@
+//! Ranges that a formula reads without naming them in full.
+
+use std::ops::Range;
+
+use super::{Kind, Token};
+use crate::sheet::position::{Area, COLUMNS, Position, ROWS};
+
+/// These read their third argument as if it had the size of their first.
+const RESIZING: [&str; 2] = ["SUMIF", "AVERAGEIF"];
+/// Spreadsheet programs nest no deeper.
+const DEEPEST_CALL: usize = 64;
+
+/// A formula with each such range in full, as `SUMIF(A1:A9,1,B1:B9)` for `SUMIF(A1:A9,1,B1)`.
+/// `None` if it has none.
+pub(super) fn with_implied_ranges(text: &str, tokens: &[Token]) -> Option<String> {
+    let cells = |argument: &Range<usize>| {
+        let written = text[argument.clone()].trim_start_matches(['(', ' ']);
+        let start = argument.end - written.len();
+        let token = &tokens[tokens.binary_search_by_key(&start, |it| it.span.start).ok()?];
+        let is_all = token.span.len() == written.trim_end_matches([')', ' ']).len();
+        let Kind::Cells(reference) = token.kind else { return None };
+        is_all.then(|| (start + token.prefix_length..token.span.end, reference.area()))
+    };
+    let resized = |call: &Token| {
+        let Kind::Function(name) = call.kind else { return None };
+        RESIZING.iter().find(|known| known.eq_ignore_ascii_case(name))?;
+        let [tested, _, summed] = &arguments(text, call.span.end)?[..] else { return None };
+        let ((_, tested), (span, summed)) = (cells(tested)?, cells(summed)?);
+        let last = Position::new(
+            (summed.first.row + tested.height() as u32).min(ROWS) - 1,
+            (summed.first.column + tested.width() as u32).min(COLUMNS) - 1,
+        );
+        (last != summed.last).then_some((span, Area { last, ..summed }))
+    };
+    let mut ranges: Vec<_> = tokens.iter().filter_map(resized).collect();
+    ranges.sort_by_key(|(span, _)| span.start);
+    let (mut full, mut done) = (String::new(), 0);
+    for (span, Area { first, last }) in ranges {
+        full.extend([text.get(done..span.start)?, &format!("{first}:{last}")]);
+        done = span.end;
+    }
+    (done > 0).then(|| full + &text[done..])
+}
+
+/// Where each argument stands, of the call whose bracket is at `opening`.
+fn arguments(text: &str, opening: usize) -> Option<Vec<Range<usize>>> {
+    let (mut found, mut start) = (Vec::new(), opening + 1);
+    let (mut depth, mut quote) = (0, None);
+    for (at, &byte) in text.as_bytes().iter().enumerate().skip(start) {
+        match byte {
+            _ if quote.is_some() => quote = quote.filter(|&mark| mark != byte),
+            b'"' | b'\'' => quote = Some(byte),
+            b'(' | b'{' if depth == DEEPEST_CALL => return None,
+            b'(' | b'{' => depth += 1,
+            b')' | b'}' if depth > 0 => depth -= 1,
+            b',' | b')' if depth == 0 => {
+                found.push(start..at);
+                start = at + 1;
+                if byte == b')' {
+                    return Some(found);
+                }
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sheet::formula::scan;
+
+    #[test]
+    fn the_summed_range_takes_the_size_of_the_tested_one() {
+        let full = |text| with_implied_ranges(text, &scan(text));
+        for (text, expected) in [
+            (r#"SUMIF(A1:A3,",)",'a,b'!$C$2)"#, r#"SUMIF(A1:A3,",)",'a,b'!C2:C4)"#),
+            ("sumif((A1:B2), {1,2}, (D1:D9))+1", "sumif((A1:B2), {1,2}, (D1:E2))+1"),
+            (
+                "SUMIF(A:A,AVERAGEIF(B1:B2,1,C1),D2)",
+                "SUMIF(A:A,AVERAGEIF(B1:B2,1,C1:C2),D2:D1048576)",
+            ),
+        ] {
+            assert_eq!(full(text).as_deref(), Some(expected));
+        }
+        for text in ["SUMIF(A:A,1,B:B)", "SUMIF(A1:A3,B1)", "SUMIF(A1:A3,1,B1+1)", "SUMIF(A1:A3,1,"]
+        {
+            assert_eq!(full(text), None, "{text}");
+        }
+    }
+}
