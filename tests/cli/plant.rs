@@ -137,9 +137,9 @@ fn an_order_gives_a_mated_conveyor_and_its_bill() {
     let [inlet, outlet, motor] = picks(&folder, order);
     assert_eq!(run["outputs"]["motor"], json!([motor[1].to_string()]));
 
-    // 23777 mm are an inlet of 2000 drawn out by 277, frames of 8500, 7500 and 3500, and 2000.
-    let modules = [2277.0, 8500.0, 7500.0, 3500.0, 2000.0];
-    assert_eq!(run["outputs"]["frames"], json!([8500, 7500, 3500]));
+    // 23777 mm are an inlet of 2000 drawn out by 277, frames of 8500, 8000 and 3500, and 1500.
+    let modules = [2277.0, 8500.0, 8000.0, 3500.0, 1500.0];
+    assert_eq!(run["outputs"]["frames"], json!([8500, 8000, 3500]));
     let scene = [
         "conveyor_intermediates_0",
         "conveyor_intermediates_1",
@@ -161,7 +161,7 @@ fn an_order_gives_a_mated_conveyor_and_its_bill() {
     let stock = ["Frames", "Parts"].map(|it| rows(&folder, "catalogue.xlsx", it)).concat();
     let bought = [
         ("FR_8500", 1.0),
-        ("FR_7500", 1.0),
+        ("FR_8000", 1.0),
         ("FR_3500", 1.0),
         ("BELT_650", belt),
         ("IDLER_89", spaced(1200.0)),
