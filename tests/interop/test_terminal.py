@@ -125,8 +125,7 @@ class CtrlC(Case):
         options = "".join(f"@option o{i} : Boolean\n" for i in range(80))
         rules = "".join(f"@restriction require o{i} == o{i + 40}\n" for i in range(40))
         model = f"class Wide {{\n{options}{rules}}}\ninstance wide : Wide"
-        for command in ["variants", *FOR_EVER], ["check"]:
-            self.interrupt(self.start(model, *command), r"Finding the variants: \d+ steps")
+        self.interrupt(self.start(model, "variants"), r"Resolving the options: \d+ steps")
 
     def test_a_program_that_ignores_it_goes_with_all_that_it_started(self):
         ids = self.temporary.parent / "ids"

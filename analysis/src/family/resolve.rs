@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hubwright_metamodel::expr::Code;
 use hubwright_metamodel::uml::{Constraint, Multiplicity};
 use hubwright_metamodel::{
-    Diagnostic, Element, ElementId, Failure, Feature, Hub, Path, Report, Result, Value,
+    Diagnostic, Element, ElementId, Failure, Feature, Hub, Path, Report, Result, Value, progress,
 };
 use hubwright_profiles::family as profile;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -52,6 +52,7 @@ pub fn variant(hub: Arc<Hub>, report: &mut Report) -> Result<Product> {
     if !is_family(&hub) {
         return Product::of(hub, report);
     }
+    let _stage = progress::begin(|| "Resolving the options".into());
     let mut resolution = Resolution::of(&hub)?;
     let (plain, left_out) = resolution.write(&hub)?;
     let mut product = Product::of(plain, report)?;
