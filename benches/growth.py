@@ -20,7 +20,7 @@ from growing.case import Case
 from harness import ROOT, Bench
 
 SUBJECTS = [values, solving, structure, processes, views, formats, exports]
-WITHOUT_INPUT = {"new", "help"}
+WITHOUT_INPUT = {"new", "help", "completions"}
 # Sorting, and a model that outgrows the processor's caches, cost a little more than ten times.
 MOST_FACTOR = 20
 LEAST_SIZE = 3

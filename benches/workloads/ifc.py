@@ -35,7 +35,7 @@ def rows(bench: Bench) -> Iterator[Row]:
 def text(size: int) -> str:
     building = Building()
     while building.size < size:
-        building.add_storey()
+        building.add_storey(size)
     return f"{HEADER}{''.join(building.lines)}ENDSEC;\nEND-ISO-10303-21;\n"
 
 
@@ -76,14 +76,19 @@ class Building:
     def axes(self, x: float, y: float, z: float) -> str:
         return self.add(f"IFCAXIS2PLACEMENT3D({self.point(x, y, z)},$,$)")
 
-    def add_storey(self) -> None:
+    def add_storey(self, size: int) -> None:
+        """The last one is cut short once the file has this size."""
         self.storeys += 1
         frame = self.add(f"IFCLOCALPLACEMENT($,{self.axes(0, 0, 3.5 * self.storeys)})")
         name = f"'Level {self.storeys}'"
         storey = self.rooted("IFCBUILDINGSTOREY", f"{name},$,$,{frame},$,$,.ELEMENT.,$")
         self.rooted("IFCRELAGGREGATES", f"$,$,{self.project},({storey})")
-        elements = [self.element("IFCWALL", frame, "SweptSolid", self.wall()) for _ in range(40)]
-        elements += [self.element("IFCVALVE", frame, "Brep", self.valve()) for _ in range(10)]
+        elements: list[str] = []
+        while not elements or len(elements) < 50 and self.size < size:
+            if len(elements) % 5 < 4:
+                elements.append(self.element("IFCWALL", frame, "SweptSolid", self.wall()))
+            else:
+                elements.append(self.element("IFCVALVE", frame, "Brep", self.valve()))
         self.rooted("IFCRELCONTAINEDINSPATIALSTRUCTURE", f"$,$,{listed(elements)},{storey}")
 
     def element(self, entity: str, frame: str, kind: str, solid: str) -> str:
