@@ -13,6 +13,8 @@ use tera::{Context, Error, Kwargs, State, Tera, TeraResult, Value};
 
 /// What an item of a list or a map counts as, besides its text.
 const ITEM_BYTES: usize = 24;
+/// An include or the call of a component takes about as long as this many rounds of a loop.
+const CALL_STEPS: usize = 10;
 
 /// The filters. They are registered after the originals are compiled, so no original can name one.
 const LOOPED: &str = "hubwright_looped";
@@ -169,7 +171,8 @@ fn insertions(
     }
     insertions.extend(levels.first().and_then(|level| level.1).map(|it| closing(last.end, it)));
     if matches!(keyword, "include" | "component") {
-        insertions.push((last.end, format!(" %}}{{% if [0] | {LOOPED}(at={at}) %}}{{% endif ")));
+        let steps = format!("'{}' | {LOOPED}(at={at})", ".".repeat(CALL_STEPS));
+        insertions.push((last.end, format!(" %}}{{% if {steps} %}}{{% endif ")));
     }
     insertions
 }

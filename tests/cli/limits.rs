@@ -124,7 +124,7 @@ fn a_template_cannot_loop_or_grow_without_end() {
         ("text-bytes", doubled("1", "{% set_global x = [x, {'a': x}] %}")),
         ("text-bytes", doubled("'a'", "{% set_global x %}{{ x }}{{ x }}{% endset %}")),
     ] {
-        let folder = Folder::project("", &[("bomb.tera", &template)]);
+        let folder = Folder::project("model M", &[("bomb.tera", &template)]);
         let limits = "template-steps=5000,text-bytes=10k";
         refused_in(&folder, limits, "render bomb.tera", "bomb.tera", limit);
     }

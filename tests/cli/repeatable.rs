@@ -22,8 +22,9 @@ const RATED: &str = "class S { gap : mm }; class T { a : Real; @linkage([\"H/L\"
 fn commands() -> Vec<String> {
     let mut commands = Vec::from(
         [
-            "run",
+            // After a run, the report tells how long each step took.
             "report -o a.html",
+            "run",
             "diagrams -o diagrams",
             "rate -f rated.hub -o ratings.xlsx",
             "simulate swing.hub --stop 0.1 -o t.csv -o t.xlsx -o t.svg -o t.wrl",

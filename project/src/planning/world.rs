@@ -158,7 +158,7 @@ impl World for Workshop<'_> {
         apart.source.load(&[input], from, &mut apart.files, &mut apart.report)?;
 
         let (extension, to) = self.kinds.form(kind);
-        let name = format!("{FOLDER}/{}.{extension}", name.replace(std::path::is_separator, "_"));
+        let name = format!("{FOLDER}/{}.{extension}", name.replace(['/', '\\'], "_"));
         let form = Form { format: to.map(|it| it.format().name.into()), ..Form::default() };
         let (bytes, parts) = apart.converted(&Export { file: name.clone(), form })?;
         let said = apart.report.diagnostics().iter().filter(|it| it.severity == Severity::Warning);
