@@ -38,7 +38,8 @@ def line(row: Row) -> str:
         name, theirs = row.peer
         peer = f"{name}: {cost(theirs)}"
         ratio = f"{theirs.seconds / row.ours.seconds:.1f}x"
-    cells = [row.work, cost(row.ours), peer, ratio, row.target, "yes" if row.is_met else "**no**"]
+    verdict = "" if not row.target else "yes" if row.is_met else "**no**"
+    cells = [row.work, cost(row.ours), peer, ratio, row.target, verdict]
     return f"| {' | '.join(cells)} |"
 
 

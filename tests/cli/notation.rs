@@ -105,3 +105,27 @@ fn deep_nesting_is_refused_without_a_crash() {
         Folder::with(&[("m.hub", &text)]).refuse(2, &["info", "m.hub"], &["m.hub:1:"]);
     }
 }
+
+#[test]
+fn a_name_that_many_packages_have_means_the_nearest() {
+    let package = |n| format!("package K{n} {{ class P {{ a : mm = {n} }}; instance s{n} : P }}\n");
+    let model = (0..40).map(package).collect::<String>() + "instance far : K7.P\n";
+    let folder = Folder::project(&model, &[]);
+    assert_eq!(["s0.a", "s39.a", "far.a"].map(|path| folder.number(path)), [0.0, 39.0, 7.0]);
+    folder.edit("model.hub", "K7.P", "P");
+    folder.refuse(2, &["get"], &["`P` could mean several things"]);
+}
+
+#[test]
+fn values_are_set_in_place_in_wide_instances_and_long_lists() {
+    let lines = |line: fn(usize) -> String| (0..50).map(line).collect::<String>();
+    let model = format!(
+        "class P {{ a : mm }}\nclass C {{\n  p : P[*]\n{}}}\ninstance c : C {{\n{}}}\n",
+        lines(|n| format!("  x{n} : mm\n")),
+        lines(|n| format!("  x{n} = {n}; p[{n}] {{ a = {n} }}\n")),
+    );
+    let folder = Folder::project(&model, &[]);
+    folder.run(0, &["set", "c.x40=-1", "c.p[41].a=-2"]);
+    let expected = model.replace("x40 = 40", "x40 = -1").replace("a = 41", "a = -2");
+    assert_eq!(folder.read("model.hub"), expected);
+}

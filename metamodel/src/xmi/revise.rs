@@ -1,5 +1,6 @@
 //! Changing values in the file they were read from, and no other byte.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -111,7 +112,8 @@ impl<'a> Revision<'a> {
 
     fn update_values(&mut self, holder: Element<'a>, node: Node<'a>) {
         let is_value = |name: &str| VALUE_ROLES.iter().any(|role| role.name() == name);
-        let mut stale: Vec<_> = node.children().filter(|child| is_value(child.name())).collect();
+        let mut stale: VecDeque<_> =
+            node.children().filter(|child| is_value(child.name())).collect();
         for value in holder
             .children()
             .filter(|child| child.role().is_some_and(|role| VALUE_ROLES.contains(&role)))
@@ -125,14 +127,14 @@ impl<'a> Revision<'a> {
     }
 
     /// Takes an element's node out of a list. One with no id and a new place takes the next such.
-    fn claim(&self, element: Element, nodes: &mut Vec<Node<'a>>) -> Option<Node<'a>> {
+    fn claim(&self, element: Element, nodes: &mut VecDeque<Node<'a>>) -> Option<Node<'a>> {
         let own = self.node_of(element).map(Node::index);
         let is_read = element.text(Feature::XmiLayout).is_some();
         let position = nodes.iter().position(|node| match own {
             Some(index) => node.index() == index,
             None => is_read && node.attribute_range(&self.names.id).is_none(),
         });
-        Some(nodes.remove(position?))
+        nodes.remove(position?)
     }
 
     fn update_value(&mut self, value: Element<'a>, node: Node<'a>) {
@@ -140,7 +142,7 @@ impl<'a> Revision<'a> {
         self.touched.extend(node.attribute(&self.names.id).map(Into::into));
         self.identify_targets(value);
         self.update_attributes(&tag, node);
-        let mut stale: Vec<_> =
+        let mut stale: VecDeque<_> =
             node.children().filter(|child| VALUE_FEATURES.contains(&child.name())).collect();
         for piece in tag.content {
             match piece {
@@ -151,8 +153,9 @@ impl<'a> Revision<'a> {
                     }
                 }
                 Piece::Tag(part) if VALUE_FEATURES.contains(&&*part.name) => {
-                    match stale.iter().position(|child| child.name() == part.name) {
-                        Some(position) => self.update_part(&part, stale.remove(position)),
+                    let position = stale.iter().position(|child| child.name() == part.name);
+                    match position.and_then(|position| stale.remove(position)) {
+                        Some(written) => self.update_part(&part, written),
                         None => self.pieces_for(node).push(Piece::Tag(part)),
                     }
                 }

@@ -16,7 +16,9 @@ impl Parser<'_> {
     /// meant as well, it takes a name to tell, or in a class a label.
     pub(super) fn is_at_element(&self, inside: Inside) -> bool {
         let has_label = || matches!(self.cursor.ahead().token, Token::Label(_));
-        matches!(self.cursor.token, Token::Word(word) if Metaclass::named(word).is_some())
+        let is_metaclass =
+            |word: &str| word.starts_with(char::is_uppercase) && Metaclass::named(word).is_some();
+        matches!(self.cursor.token, Token::Word(word) if is_metaclass(word))
             && match inside {
                 Inside::Package | Inside::Other => true,
                 Inside::Class => self.has_name_ahead() || has_label(),
