@@ -26,7 +26,7 @@ def rows(bench: Bench) -> Iterator[Row]:
     saved = bench.folder / "mesh.hub"
     saved.unlink(missing_ok=True)
     bench.once("convert", model, "-o", saved)
-    lists = re.findall(r'point = "([^"]*)"', saved.read_text())
+    lists = re.findall(r'point \{[^"]*"([^"]*)"', saved.read_text())
     assert sum(len(numbers.split()) for numbers in lists) == 3 * points
     work = f"Reading a {file.stat().st_size / 1e6:.0f} MB VRML mesh into the hub"
     yield versus(work, ours, "Coin3D", theirs, 3)
