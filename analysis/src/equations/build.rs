@@ -204,7 +204,8 @@ impl<'p> Builder<'p> {
                 for equation in self.lowering.shared.take_definitions() {
                     self.add_equation(site, equation, false);
                 }
-                match added.and_then(|()| self.add_equations(site)) {
+                let added = added.and_then(|()| self.add_equations(site));
+                match self.lowering.located(added, &part.range) {
                     Ok(()) if is_first_use => self.diagnostics.extend(self.lowering.pitfall(part)),
                     Ok(()) => {}
                     Err(stop) => self.stop(site, rule, owner, *stop),
