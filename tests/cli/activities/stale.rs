@@ -29,7 +29,7 @@ fn stamps(folder: &std::path::Path) -> BTreeMap<std::path::PathBuf, SystemTime> 
 fn a_second_run_of_an_example_does_nothing_and_touches_nothing() {
     for name in ["bracket", "conveyor", "slider-crank"] {
         let folder = Folder::example(name);
-        folder.run(0, &["run"]);
+        folder.run(0, &["run", "--trust"]);
         let before = stamps(&folder.path("."));
         assert_eq!(reasons(&folder, &[]), [].into(), "{name}");
         assert_eq!(stamps(&folder.path(".")), before, "{name}");
