@@ -236,6 +236,24 @@ instance coin : Disc { radius = 2 }
 }
 
 #[test]
+fn rows_keep_their_classes_when_a_run_removes_an_instance() {
+    let model = r#"
+@excelTable("parts.csv") class Part { mass : kg }
+instance shim : Part { mass = 1 }
+instance cover : Part { mass = 2 }
+class Bolt : Part { size : mm }
+activity update { pull(); push() }
+"#;
+    let parts = "name,(class),mass,size\nshim,Part,1,\ncover,Part,2,\nbolt,Bolt,3,8\n";
+    let folder = Folder::project(model, &[("parts.csv", parts)]);
+    folder.run(0, &["run"]);
+    folder.edit("parts.csv", "shim,Part,1,\n", "");
+    folder.run(0, &["run"]);
+    assert!(!folder.read("model.hub").contains("shim"));
+    assert_eq!(folder.number("bolt.size"), 8.0);
+}
+
+#[test]
 fn the_source_may_name_a_row() {
     let model = r#"
 @excelTable("metals.csv", direction = in) class Metal { density : kg/m^3 }

@@ -148,6 +148,10 @@ impl Workspace {
             })?;
         }
         self.source.remove(&removed, &mut self.files, &mut self.report)?;
+        // They know their classes by ids, which the source has just changed.
+        if let Some(kept) = &mut self.tables {
+            kept.clear();
+        }
         self.pull()?;
         self.push_rows()
     }
