@@ -147,13 +147,14 @@ impl Workspace {
         self.exports.activity = name.into();
         self.calls.step_limit = course.step_limit;
         self.open_cache(name);
-        self.tables = Some(Default::default());
         let rules: Vec<_> = program.activities().into_iter().map(name_of).collect();
         self.begin_growth(&name_of(activity), &rules);
         self.log.recorder = Some(Recorder::new(name, course.follower));
         let mut report = Report::default();
         let recalled =
             if program.callers("simulate").is_empty() { self.recall_signals() } else { Ok(()) };
+        // Not before: recalling drops its messages, and a table that is kept does not repeat them.
+        self.tables = Some(Default::default());
         // Defaults are read before the first statement, and must not lag behind the bound files.
         let pulls_first = program.has_computed_default() && !program.callers("pull").is_empty();
         let outcome = recalled

@@ -71,6 +71,28 @@ const LAG: &str = r#"Model { Name "lag" StopTime "10" System { Name "lag"
   Line { SrcBlock "plant" SrcPort 1 DstBlock "y" DstPort 1 }
 } }"#;
 
+/// [`LAG`] with each parameter on a line of its own.
+fn lag() -> String {
+    LAG.replace(" {", " {\n")
+        .replace("\" ", "\"\n")
+        .replace(" }", "\n}")
+        .replace(" Name", "\nName")
+        .replace("1 Dst", "1\nDst")
+}
+
+#[test]
+fn a_run_that_recalls_signals_still_warns_of_its_tables() {
+    let model = r#"@excelTable("parts.csv") class Part { mass : kg }
+    class Lag { level : Real = 2; @signal("y") rest : Real }
+    instance lag : Lag
+    activity settle { simulate("lag.mdl", with = lag) }
+    activity update { pull(); push() }"#;
+    let parts = "name,mass\nshim,1\n,2\n";
+    let folder = Folder::project(model, &[("lag.mdl", &lag()), ("parts.csv", parts)]);
+    folder.run(0, &["run", "settle"]);
+    assert!(folder.run(0, &["run", "update"]).err.contains("this row has no key"));
+}
+
 #[test]
 fn a_simulation_runs_for_what_it_uses_and_its_signals_last() {
     let model = r#"class Rig {
@@ -81,14 +103,8 @@ fn a_simulation_runs_for_what_it_uses_and_its_signals_last() {
     instance rig : Rig
     activity main { simulate("lag.mdl", "out/y.csv"); push() }
     activity twice(out y : Real) { y = 2 * rig.rest }"#;
-    let diagram = LAG
-        .replace(" {", " {\n")
-        .replace("\" ", "\"\n")
-        .replace(" }", "\n}")
-        .replace(" Name", "\nName")
-        .replace("1 Dst", "1\nDst");
     let folder =
-        Folder::project(model, &[("lag.mdl", &diagram), ("lag.m", "level = 2;\nrest = 0;\n")]);
+        Folder::project(model, &[("lag.mdl", &lag()), ("lag.m", "level = 2;\nrest = 0;\n")]);
     let only_reason = || reasons(&folder, &["main"]).into_values().collect::<String>();
     assert_eq!(only_reason(), "it has not run before");
     assert_eq!(only_reason(), "");
