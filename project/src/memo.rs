@@ -32,8 +32,10 @@ impl Memo {
         if shelf.ancestors().filter_map(|up| dunce::canonicalize(up).ok()).any(|up| up == root) {
             return None;
         }
-        let program = env::current_exe().and_then(fs::metadata).ok()?;
-        let asker = (env!("CARGO_PKG_VERSION"), program.len(), program.modified().ok()?);
+        // Some package stores give every file the same time, so the path counts too.
+        let path = env::current_exe().ok()?;
+        let program = fs::metadata(&path).ok()?;
+        let asker = (env!("CARGO_PKG_VERSION"), path, program.len(), program.modified().ok()?);
         // Nobody can know ahead of time when the folder will be made, and bring an answer for it.
         let project = (&root, root.metadata().ok()?.created().ok(), &options.workspace);
         let all = format!("{:?}", (asker, env::var_os(limit::VARIABLE), project, question));
