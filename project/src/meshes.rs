@@ -12,7 +12,14 @@ use crate::Files;
 
 /// By the names of their files.
 #[derive(Default)]
-pub(crate) struct Meshes(FxHashMap<String, (Bytes, Arc<Mesh>)>);
+pub(crate) struct Meshes(FxHashMap<String, Known>);
+
+struct Known {
+    bytes: Bytes,
+    mesh: Arc<Mesh>,
+    /// What its reader said. The first to ask may be a trial, whose report is dropped.
+    messages: Report,
+}
 
 impl Meshes {
     pub(crate) fn attach(
@@ -41,18 +48,21 @@ impl Meshes {
 
     fn read(&mut self, name: &str, files: &mut Files, report: &mut Report) -> Result<Arc<Mesh>> {
         let file = files.read(name)?;
-        if let Some((_, mesh)) = self.0.get(name).filter(|(bytes, _)| *bytes == file.bytes) {
-            return Ok(mesh.clone());
+        if let Some(known) = self.0.get(name).filter(|known| known.bytes == file.bytes) {
+            report.extend(known.messages.diagnostics().iter().cloned());
+            return Ok(known.mesh.clone());
         }
         let transformer = registry::for_file(name)?;
-        let hub = hubwright_profiles::hub();
-        let mut reader = Reader::resume(hub, vec![(file.clone(), transformer)], files, report);
-        let scene = transformer.scene(&file, &mut reader)?.ok_or_else(|| {
+        let (hub, mut messages) = (hubwright_profiles::hub(), Report::default());
+        let read = vec![(file.clone(), transformer)];
+        let scene = transformer.scene(&file, &mut Reader::resume(hub, read, files, &mut messages));
+        report.extend(messages.diagnostics().iter().cloned());
+        let scene = scene?.ok_or_else(|| {
             Diagnostic::error(format!("`{name}` holds no facets"))
                 .hint("name an STL or VRML file; a `CadSolid` takes exact shapes")
         })?;
         let mesh = Arc::new(scene.mesh().as_solid());
-        self.0.insert(name.into(), (file.bytes, mesh.clone()));
+        self.0.insert(name.into(), Known { bytes: file.bytes, mesh: mesh.clone(), messages });
         Ok(mesh)
     }
 }

@@ -69,10 +69,12 @@ fn each() -> impl Iterator<Item = &'static dyn Transformer> + Clone {
 /// The format that `--from` or `--to` names, by its name or by one of its extensions.
 pub fn named(name: &str) -> Result<&'static dyn Transformer> {
     let lower = name.trim_start_matches('.').to_lowercase();
-    let by_name = each().find(|found| found.format().name == lower);
-    let found =
-        by_name.or_else(|| each().find(|found| found.format().extensions.contains(&&*lower)));
-    found.ok_or_else(|| {
+    let among = |formats: &[&'static dyn Transformer]| {
+        let by_name = formats.iter().find(|found| found.format().name == lower);
+        let by_extension = || formats.iter().find(|it| it.format().extensions.contains(&&*lower));
+        by_name.or_else(by_extension).copied()
+    };
+    among(&added()).or_else(|| among(ALL)).ok_or_else(|| {
         let names: Vec<_> = each().map(|found| found.format().name).collect();
         Diagnostic::error(format!("there is no format `{name}`"))
             .hint(format!("the formats are {}", names.join(", ")))
