@@ -14,10 +14,11 @@ const DEEPEST_CALL: usize = 64;
 /// `None` if it has none.
 pub(super) fn with_implied_ranges(text: &str, tokens: &[Token]) -> Option<String> {
     let cells = |argument: &Range<usize>| {
-        let written = text[argument.clone()].trim_start_matches(['(', ' ']);
+        let written = text[argument.clone()].trim_start_matches(['(', ' ', '\t', '\r', '\n']);
         let start = argument.end - written.len();
         let token = &tokens[tokens.binary_search_by_key(&start, |it| it.span.start).ok()?];
-        let is_all = token.span.len() == written.trim_end_matches([')', ' ']).len();
+        let bare = written.trim_end_matches([')', ' ', '\t', '\r', '\n']);
+        let is_all = token.span.len() == bare.len();
         let Kind::Cells(reference) = token.kind else { return None };
         is_all.then(|| (start + token.prefix_length..token.span.end, reference.area()))
     };
@@ -76,6 +77,7 @@ mod tests {
         let full = |text| with_implied_ranges(text, &scan(text));
         for (text, expected) in [
             (r#"SUMIF(A1:A3,",)",'a,b'!$C$2)"#, r#"SUMIF(A1:A3,",)",'a,b'!C2:C4)"#),
+            ("SUMIF(\r\n\tA1:A3,\n1,\nB1\n)", "SUMIF(\r\n\tA1:A3,\n1,\nB1:B3\n)"),
             ("sumif((A1:B2), {1,2}, (D1:D9))+1", "sumif((A1:B2), {1,2}, (D1:E2))+1"),
             (
                 "SUMIF(A:A,AVERAGEIF(B1:B2,1,C1),D2)",
