@@ -120,7 +120,7 @@ impl<'p> Lowering<'p> {
         let depth = parts[1].rank().max(parts[2].rank()).max(1);
         let mut spread = |branch: Operand<'p>| match branch {
             Operand::Each(_) => self.items(branch),
-            _ if branch.rank() < depth => Ok(vec![branch; length]),
+            _ if branch.rank() < depth => branch.repeated(length),
             _ => self.items(branch),
         };
         let [truths, then, otherwise] = parts;

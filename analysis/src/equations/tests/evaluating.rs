@@ -201,6 +201,7 @@ fn mistakes_are_located() {
         ("reverse(2)", "expected a list"),
         ("concat(?, 2)", "expected a list or an item"),
         ("1..1e12", "more than"),
+        ("if (1..2000) > 0 then (1..2000) else [[0]]", "a list of more than"),
     ] {
         assert_says(&evaluated(text).unwrap_err().to_string(), &[expected]);
     }
