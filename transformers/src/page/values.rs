@@ -30,7 +30,7 @@ impl Rows {
 
 /// The object that a body of a scene is named after.
 pub(super) fn object_named<'p>(product: &'p Product, name: &str) -> Option<Node<'p>> {
-    product.named(name).or_else(|| product.find(&name.parse::<Path>().ok()?).ok())
+    product.named(name).or_else(|| product.get(&name.parse::<Path>().ok()?))
 }
 
 /// The tree of a product, and where each node is in it. A simulation gave the `signals`.

@@ -82,7 +82,7 @@ impl Amender {
     pub fn replace(&mut self, product: &mut Product, path: &Path) -> Option<()> {
         let id = match path.steps().split_last()? {
             (&Step::Index(index), list) => {
-                let list = product.find(&list.iter().cloned().collect()).ok()?;
+                let list = product.get(&list.iter().cloned().collect())?;
                 match list.item(index) {
                     Some(item) => self.replaceable(item)?,
                     None if list.kind() == Kind::List && index == list.children().len() => {
