@@ -169,14 +169,14 @@ impl<'a> Lowering<'a> {
             _ => value.as_value(),
         };
         let is_class = matches!(of_type, Type::Class(_));
+        let fits = |it: &Value| matches!(&of_type, Type::Scalar(of) if of.accept(it).is_ok());
         match (&value.kind, holder.lengths().first(), constant) {
             (ExprKind::List(items), Some(allowed), _) if !allowed.allows(items.len()) => {
                 let error = allowed.mismatch(&format!("a list of {}", items.len()));
                 Err(error.at(self.place(&value.range)).into())
             }
             (ExprKind::List(items), Some(_), _) => self.give_items(id, items, value),
-            (_, None, Some(constant)) if matches!(&of_type, Type::Scalar(scalar) if scalar.accept(&constant).is_ok()) =>
-            {
+            (_, None, Some(constant)) if fits(&constant) => {
                 let spec = self.hub.ensure_whole(id);
                 self.hub.write_value(spec, &constant);
                 self.locate(spec, &value.range);

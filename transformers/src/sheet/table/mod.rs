@@ -133,8 +133,7 @@ impl Table {
 
     /// Whether it was read from a file with this name and content.
     pub fn is_of(&self, file: &File) -> bool {
-        let own = &self.spreadsheet.file;
-        own.name == file.name && own.bytes[..] == file.bytes[..]
+        self.spreadsheet.file == *file
     }
 
     /// Whether a column gives each row its class, so that not every row need have every column.
@@ -274,7 +273,10 @@ fn key_column(book: &Book, layout: &Layout, key: Option<&str>) -> Result<u32> {
 
 /// Without subclasses, a column `Class` is the user's own business.
 fn class_column<'h>(layout: &Layout, classes: &Classes<'h>, class: Class<'h>) -> Option<u32> {
-    let is_own = |label: &str| matches!(classes.heading(label, &[class]), Ok(Heading::Class(path)) if path.steps().is_empty());
+    let is_own = |label: &str| {
+        let heading = classes.heading(label, &[class]);
+        matches!(heading, Ok(Heading::Class(path)) if path.steps().is_empty())
+    };
     let mut columns = layout.labels.iter().filter(|(column, _)| layout.area.has_column(**column));
     let found = columns.find(|(_, label)| is_own(label)).map(|(&column, _)| column);
     found.filter(|_| classes.kinds(class).len() > 1)
