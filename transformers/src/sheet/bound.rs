@@ -80,7 +80,7 @@ impl Cells {
     }
 
     fn rows_by_caption(&self, sheet: usize, column: u32) -> FxHashMap<String, Vec<u32>> {
-        let rows: BTreeSet<_> = self.0.sheets[sheet].cells.iter().map(|(at, _)| at.row).collect();
+        let rows: BTreeSet<_> = self.0.sheets[sheet].cells.keys().map(|at| at.row).collect();
         let mut captioned = FxHashMap::<_, Vec<_>>::default();
         for row in rows {
             if let Some((_, text)) = self.caption(sheet, Position::new(row, column)) {

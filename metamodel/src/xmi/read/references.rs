@@ -126,7 +126,7 @@ impl<'t> Reading<'t> {
             .or(location.is_empty().then_some(&self.file.name))
             .and_then(|name| scopes.get(name));
         let found = scope.and_then(|scope| {
-            scope.get(fragment).or_else(|| scope.get(&*percent_decoded(fragment)))
+            scope.get(fragment).or_else(|| scope.get(&percent_decoded(fragment)))
         });
         let standard = Standard::at(href);
         let target = match (standard, found) {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::implied::with_implied_ranges;
+use super::implied::{overreach, with_implied_ranges};
 use super::scan::bracketed_length;
 use super::{Kind, Token, copied, scan};
 use crate::sheet::areas::Areas;
@@ -59,9 +59,15 @@ impl Calculation {
         let spelled = text.as_deref().unwrap_or_default();
         let tokens = if spelled == formula.text { tokens } else { scan(spelled) };
         let full = with_implied_ranges(spelled, &tokens);
-        for token in full.as_deref().map_or(tokens, scan) {
-            is_complete &= calculation.add_inputs(book, &token);
+        let tokens = full.as_deref().map_or(tokens, scan);
+        for token in &tokens {
+            is_complete &= calculation.add_inputs(book, token);
         }
+        for (token, area) in overreach(full.as_deref().unwrap_or(spelled), &tokens) {
+            let sheets = sheets_meant(book, sheet, token.sheet.as_deref()).into_iter().flatten();
+            calculation.inputs.extend(sheets.map(|sheet| Range { sheet, area }));
+        }
+        drop(tokens);
         Self { text: full.or(text).filter(|_| is_complete), ..calculation }
     }
 
