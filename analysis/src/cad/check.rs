@@ -2,15 +2,22 @@
 
 use hubwright_metamodel::edit::name_of;
 use hubwright_metamodel::uml::{Property, Type};
-use hubwright_metamodel::{Diagnostic, Element, Report, Unit};
+use hubwright_metamodel::{Diagnostic, Element, Hub, Report, Unit};
 use hubwright_profiles::cad::{self, Measure};
 use hubwright_profiles::mates::Geometry;
 
 use super::publications;
 
-/// Reports what is wrong with one element of a model.
-pub(crate) fn check(element: Element, report: &mut Report) {
-    publications::check(element, report);
+/// What reports the faults of one element of a hub.
+pub(crate) fn checker(hub: &Hub) -> impl Fn(Element, &mut Report) + use<> {
+    let publishers = publications::publishers(hub);
+    move |element, report| {
+        publications::check(element, &publishers, report);
+        check_property(element, report);
+    }
+}
+
+fn check_property(element: Element, report: &mut Report) {
     let property = element.view::<Property>().filter(|it| it.applications().next().is_some());
     if let Some((property, (wanted, hint))) = property.and_then(|it| Some((it, misfit(it)?))) {
         let message = format!("`{}` {wanted}", name_of(*property));

@@ -4,7 +4,7 @@
 mod check;
 mod publications;
 
-pub(crate) use check::check;
+pub(crate) use check::checker;
 use hubwright_metamodel::uml::{Application, Scalar};
 use hubwright_metamodel::{Diagnostic, Dimension, Quantity, Result, Step, Value};
 pub use hubwright_profiles::cad::has_documents;

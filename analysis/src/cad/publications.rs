@@ -2,15 +2,35 @@
 
 use hubwright_metamodel::edit::name_of;
 use hubwright_metamodel::uml::{Class, Property, Scalar, Type};
-use hubwright_metamodel::{Diagnostic, Element, Failure, Feature, Metaclass, Report, Result, Unit};
+use hubwright_metamodel::{
+    Diagnostic, Element, ElementId, Failure, Feature, Hub, Metaclass, Report, Result, Unit,
+};
 use hubwright_profiles::cad;
+use rustc_hash::FxHashSet;
 
 use crate::{Kind, Node, Product};
 
+/// The publications, and all that inherit from or realize one.
+pub(super) fn publishers(hub: &Hub) -> FxHashSet<ElementId> {
+    let all = hub.models().chain(hub.libraries()).flat_map(Element::descendants);
+    let mut open: Vec<_> = all.filter(|it| it.view().is_some_and(is_publication)).collect();
+    let mut found = FxHashSet::default();
+    while let Some(class) = open.pop() {
+        if found.insert(class.id()) {
+            let links = [Feature::General, Feature::Contract].map(|it| class.users_through(it));
+            open.extend(links.into_iter().flatten().filter_map(Element::owner));
+        }
+    }
+    found
+}
+
 /// Reports a class that lacks what it promises to publish, and a link that no class can satisfy.
-pub(super) fn check(element: Element, report: &mut Report) {
+pub(super) fn check(element: Element, publishers: &FxHashSet<ElementId>, report: &mut Report) {
     if let Some(class) = element.view::<Class>().filter(|it| it.is_a(Metaclass::Class)) {
-        for publication in publications(class).into_iter().filter(|_| !class.is_abstract()) {
+        if class.is_abstract() || !publishers.contains(&class.id()) {
+            return;
+        }
+        for publication in publications(class) {
             report.extend(publication.properties().into_iter().filter_map(|published| {
                 let why = shortfall(class, published)?;
                 let (class_name, name) = (class.name(), publication.name());

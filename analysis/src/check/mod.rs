@@ -16,10 +16,11 @@ use hubwright_metamodel::{Diagnostic, Element, Feature, Hub, Metaclass, Report};
 /// Reports dangling references, wrong types and multiplicities, cycles and misplaced stereotypes.
 pub fn check(hub: &Hub, report: &mut Report) {
     let elements: Vec<_> = hub.own_models().flat_map(uml_within).collect();
+    let check_cad = crate::cad::checker(hub);
     for &element in &elements {
         structure::check(element, report);
         values::check(element, report);
-        crate::cad::check(element, report);
+        check_cad(element, report);
         stereotypes::check_placement(element, report);
     }
     stereotypes::check_required(hub, report);
