@@ -67,6 +67,7 @@ class Install(Case):
     def cargo(self, *arguments, folder):
         # These hold only for our own crates, so the borrowed ones stay fresh.
         quick = {"CARGO_INCREMENTAL": "0", "CARGO_PROFILE_DEV_DEBUG": "false"}
+        arguments += ("--config=profile.dev.package.hubwright-metamodel.opt-level=0",)
         environment = os.environ | quick | {"CARGO_TARGET_DIR": str(self.target)}
         done = subprocess.run(
             ["cargo", *arguments],

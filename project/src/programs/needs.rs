@@ -98,6 +98,9 @@ impl Workspace {
         if self.options.settings.is_empty() {
             return Ok(changed);
         }
+        if self.bound_addresses()?.iter().any(|(file, _)| inputs.files.contains_key(file)) {
+            self.pull()?;
+        }
         let bound: Vec<_> = self.state()?.pulled.files().map(String::from).collect();
         for name in bound {
             let Some(hash) = inputs.files.get_mut(&name) else { continue };
