@@ -88,6 +88,18 @@ impl Space {
     /// The numbers that a diagram has in those variants of a set that have a site's alternative.
     pub(super) fn met(&mut self, diagram: Diagram, site: &Site, set: Diagram) -> Result<Vec<f64>> {
         let presence = self.presence(site.within)?;
+        // What is always there and rests on one choice needs no pass over all the others.
+        if let (TRUE, &[level]) = (presence, &self.forest.levels(diagram)[..]) {
+            self.taken.take_if(|(known, _)| *known != set);
+            let (_, taken) = self.taken.get_or_insert_with(|| (set, self.forest.taken(set)));
+            let values = (0..taken[level].len()).filter(|&value| taken[level][value]);
+            let found =
+                values.filter_map(|value| self.forest.follow(diagram, |_| Some(value)).ok());
+            let mut numbers: Vec<_> = found.filter(|it| it.is_finite()).collect();
+            numbers.sort_by(f64::total_cmp);
+            numbers.dedup();
+            return Ok(numbers);
+        }
         let (within, elsewhere) =
             (self.forest.and(set, presence)?, self.forest.leaf(f64::INFINITY));
         let masked = self.forest.choose(within, diagram, elsewhere)?;

@@ -25,6 +25,8 @@ pub(super) struct Space {
     pub(super) forest: Forest,
     /// Mistakes, each with the variants that have it. Only those in a legal variant count.
     pub(super) faults: Vec<(Diagram, Diagnostic)>,
+    /// The set that was last asked about, with the values of each choice that its members have.
+    pub(super) taken: Option<(Diagram, Vec<Vec<bool>>)>,
     /// Whether a condition may read what is not known yet, as before a pull.
     is_lenient: bool,
     states: FxHashMap<usize, State>,
@@ -69,6 +71,7 @@ impl Space {
             product,
             inventory,
             faults: Vec::new(),
+            taken: None,
             is_lenient,
             states: FxHashMap::default(),
             presences: FxHashMap::default(),

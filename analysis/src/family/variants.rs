@@ -11,7 +11,7 @@ use hubwright_metamodel::{
 use hubwright_profiles::family as profile;
 
 use super::cast::{Cast, Standing};
-use super::diagram::{Diagram, FALSE, Spent, TRUE, as_position};
+use super::diagram::{Diagram, FALSE, Spent, as_position};
 use super::laws::Cause;
 use super::restrictions::Rule;
 use super::space::{Context, Space};
@@ -133,21 +133,8 @@ impl Family {
     pub fn ranges(&mut self) -> Result<Vec<Range>> {
         let (space, mut ranges) = (&mut self.space, Vec::new());
         let levels = space.option_levels();
-        let taken = space.forest.taken(self.legal);
         let met = |space: &mut Space, diagram, site: &Site| {
             let presence = space.presence(site.within)?;
-            // What is always there and rests on one choice needs no pass over all the others.
-            if let (TRUE, &[level]) = (presence, &space.forest.levels(diagram)[..])
-                && level < levels
-            {
-                let values = (0..taken[level].len()).filter(|&value| taken[level][value]);
-                let number = |value| space.forest.follow(diagram, |_| Some(value)).ok();
-                let mut numbers: Vec<_> =
-                    values.filter_map(number).filter(|it| it.is_finite()).collect();
-                numbers.sort_by(f64::total_cmp);
-                numbers.dedup();
-                return Ok(numbers);
-            }
             match [diagram, presence].into_iter().any(|it| space.forest.reaches(it, levels)) {
                 true => Ok(Vec::new()),
                 false => space.met(diagram, site, self.legal),
