@@ -17,7 +17,7 @@ pub use spread::{Hop, Limit, Query, Spread, Target};
 pub fn has_ratings(hub: &Hub) -> bool {
     let is_applied = |kind: MatrixKind| {
         hub.library_stereotype(kind.name())
-            .is_some_and(|id| hub.element(id).users().next().is_some())
+            .is_some_and(|id| hub.element(id).users().any(|(user, _)| !user.is_in_library()))
     };
     is_applied(MatrixKind::Linkage) || is_applied(MatrixKind::Orthogonality)
 }
