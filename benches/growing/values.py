@@ -47,7 +47,7 @@ def cases() -> list[Case]:
         Case(BINDINGS, "watch", until=has_run),
         *each(synced, "status", "impact Plate.thickness"),
         Case(points, "sweep --vary p0.width=10:90 --monte-carlo {n} -o points.csv -o points.svg"),
-        Case(INSTANCES, "sweep --vary p0.width=10:50:10 -o points.csv"),
+        Case(INSTANCES, "sweep --vary p0.width=10:50:10 --observe p0.mass -o points.csv"),
         Case(starts, "optimize --minimize p0.mass --vary p0.width=10:90 --starts {n}"),
         Case(PARTS, "optimize --minimize stack.mass --vary stack.plates[0].width=10:90 --starts 1"),
     ]
