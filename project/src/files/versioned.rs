@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hubwright_metamodel::{Diagnostic, Result};
@@ -49,7 +49,9 @@ impl Files {
         let folder = self.resolve(folder)?;
         self.depend_on_more();
         let on_disk = WalkDir::new(&folder).into_iter().flatten().map(|entry| entry.into_path());
-        let all = on_disk.chain(self.entries.keys().cloned());
+        // Paths are ordered by their components, so those below a folder follow it without a gap.
+        let later = self.entries.range::<PathBuf, _>(&folder..).map(|(path, _)| path);
+        let all = on_disk.chain(later.take_while(|path| path.starts_with(&folder)).cloned());
         let is_marker = |path: &Path| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             ["~$", ".~lock.", ".DS_Store"].iter().any(|start| name.starts_with(start))
