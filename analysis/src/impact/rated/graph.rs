@@ -5,10 +5,14 @@ use std::sync::Arc;
 use hubwright_metamodel::edit::name_of;
 use hubwright_metamodel::uml::{Class, Property, Type};
 use hubwright_metamodel::{Diagnostic, ElementId, Feature, Hub, Metaclass, Result};
+use rustc_hash::FxHashMap;
 
 use super::matrix::{own_classes, values_of};
 use super::rating::HIGH;
 use super::{Matrix, MatrixKind, Rating};
+
+/// What belongs to each class.
+type ByClass<T> = FxHashMap<ElementId, Vec<T>>;
 
 /// A hub's classes, as far as ratings connect them.
 pub struct Graph<'h> {
@@ -42,13 +46,25 @@ impl<'h> Graph<'h> {
     pub fn of(hub: &'h Hub) -> Result<Self> {
         let (linkages, own): (Vec<_>, Vec<_>) =
             Matrix::all(hub)?.into_iter().partition(|matrix| matrix.kind == MatrixKind::Linkage);
+        let own: FxHashMap<ElementId, &Matrix> =
+            own.iter().map(|matrix| (matrix.subject.id(), matrix)).collect();
         let concrete = own_classes(hub).into_iter().filter(|class| !class.is_abstract());
         let mut entities: Vec<_> = concrete.map(|class| Entity::of(class, &own)).collect();
         entities.sort_by(|a, b| a.name.cmp(&b.name));
         let rated: Vec<_> = linkages.iter().filter(|matrix| matrix.counts().0 > 0).collect();
+        let mut heirs: ByClass<usize> = FxHashMap::default();
+        for (at, entity) in entities.iter().enumerate() {
+            for class in entity.class.lineage() {
+                heirs.entry(class.id()).or_default().push(at);
+            }
+        }
+        let mut owned: ByClass<&Matrix> = FxHashMap::default();
+        for &matrix in &rated {
+            owned.entry(matrix.classes[0].id()).or_default().push(matrix);
+        }
         for matrix in &rated {
             let relation: Arc<str> = matrix.name().into();
-            for (a, b) in pairs(matrix, &rated, &entities) {
+            for (a, b) in pairs(matrix, &owned, &heirs, &entities) {
                 let rows = positions(&entities[a].values, &matrix.rows);
                 let columns = positions(&entities[b].values, &matrix.columns);
                 let linkage = |row: &Option<usize>, column: &Option<usize>, way: usize| {
@@ -86,10 +102,10 @@ impl<'h> Graph<'h> {
 }
 
 impl<'h> Entity<'h> {
-    fn of(class: Class<'h>, matrices: &[Matrix]) -> Self {
+    fn of(class: Class<'h>, matrices: &FxHashMap<ElementId, &Matrix>) -> Self {
         let (values, lineage) = (values_of(class), class.lineage());
         let mut ratings = vec![vec![Rating::Unrated; values.len()]; values.len()];
-        let of_class = |class: &Class| matrices.iter().find(|it| it.subject.id() == class.id());
+        let of_class = |class: &Class| matrices.get(&class.id()).copied();
         for matrix in lineage.iter().filter_map(of_class) {
             let known = positions(&matrix.rows, &values);
             for (cells, row) in matrix.cells.iter().zip(&known) {
@@ -143,24 +159,26 @@ fn positions(wanted: &[Property], all: &[Property]) -> Vec<Option<usize>> {
 }
 
 /// The entities that a relation joins. A subclass may narrow its type, or rate it anew.
-fn pairs(matrix: &Matrix, rated: &[&Matrix], entities: &[Entity]) -> Vec<(usize, usize)> {
+fn pairs(
+    matrix: &Matrix,
+    rated: &ByClass<&Matrix>,
+    heirs: &ByClass<usize>,
+    entities: &[Entity],
+) -> Vec<(usize, usize)> {
     let [owner, other] = matrix.classes;
     let name = Some(matrix.subject.name()).filter(|_| matrix.subject.is_a(Metaclass::Property));
-    let heirs = |of: Class| -> Vec<_> {
-        (0..entities.len()).filter(|&at| entities[at].class.conforms_to(of)).collect()
-    };
+    let heirs = |of: Class| -> Vec<usize> { heirs.get(&of.id()).cloned().unwrap_or_default() };
     let mut pairs = Vec::new();
     for a in heirs(owner) {
         let class = entities[a].class;
-        let overrides = |it: &&Matrix| {
+        let lineage = class.lineage();
+        let mut inherited = lineage.iter().filter_map(|it| rated.get(&it.id())).flatten();
+        let is_rated_anew = inherited.any(|it| {
             let nearer = it.classes[0];
-            Some(it.subject.name()) == name
-                && nearer != owner
-                && nearer.conforms_to(owner)
-                && class.conforms_to(nearer)
-        };
+            Some(it.subject.name()) == name && nearer != owner && nearer.conforms_to(owner)
+        });
         let narrowed = match name.and_then(|name| class.property(name)).map(Property::value_type) {
-            _ if rated.iter().any(overrides) => continue,
+            _ if is_rated_anew => continue,
             Some(Type::Class(narrowed)) => narrowed,
             _ => other,
         };

@@ -95,9 +95,9 @@ impl<'h> Matrix<'h> {
         let faults = all.iter_mut().filter_map(|matrix| matrix.fill().err()).flatten();
         let mut faults: Vec<_> = faults.collect();
         let properties = classes.iter().flat_map(|class| class.own_properties());
-        let is_astray = |it: &Property| {
-            is_rated(**it, MatrixKind::Linkage) && all.iter().all(|matrix| matrix.subject != **it)
-        };
+        let subjects: FxHashSet<_> = all.iter().map(|matrix| matrix.subject.id()).collect();
+        let is_astray =
+            |it: &Property| is_rated(**it, MatrixKind::Linkage) && !subjects.contains(&it.id());
         faults.extend(properties.filter(is_astray).map(|it| {
             Diagnostic::error(format!("`{}` leads to no class of the model", name_of(*it)))
                 .at(it.place())
