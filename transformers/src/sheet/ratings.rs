@@ -144,16 +144,21 @@ fn write_cells(sheet: &mut Worksheet, matrix: &Matrix) -> Result<(), XlsxError> 
 pub fn read(file: &File, matrices: &mut [Matrix], report: &mut Report) -> Result<Vec<Rerated>> {
     let book = Spreadsheet::open(file, report)?.book;
     let titles: Vec<_> = matrices.iter().map(Matrix::title).collect();
+    let mut titled: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    for (at, title) in titles.iter().enumerate() {
+        titled.entry(title.as_str()).or_default().push(at);
+    }
     let (mut found, mut faults, mut seen) = (Vec::new(), Report::default(), BTreeSet::new());
     for (sheet, page) in book.sheets.iter().enumerate() {
         let (title, place) =
             (page.cell(Position::default()).label(), book.place(sheet, Position::default()));
         let kinds = [MatrixKind::Linkage, MatrixKind::Orthogonality];
         let is_ours = kinds.iter().any(|kind| title.split(' ').next() == Some(kind.name()));
+        let namesakes = titled.get(title.as_str());
         // Nameless associations between the same classes share a title, and pair up in order.
-        match (0..titles.len()).find(|&at| titles[at] == title && seen.insert(at)) {
+        match namesakes.into_iter().flatten().copied().find(|&at| seen.insert(at)) {
             Some(at) => read_sheet(&book, sheet, &mut matrices[at], &mut found, &mut faults),
-            None if titles.contains(&title) => {
+            None if namesakes.is_some() => {
                 faults.push(
                     Diagnostic::error(format!("an earlier sheet has the {title} too")).at(place),
                 );

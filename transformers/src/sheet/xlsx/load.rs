@@ -33,9 +33,12 @@ pub(super) fn load(file: &File) -> Result<(Workbook, Book)> {
     let mut book =
         Book { file: file.name.clone(), names: defined_names(main.root()), ..Book::default() };
     let mut sheet_parts = Vec::new();
+    // Of two links with one id, the first counts.
+    let by_id: FxHashMap<&str, &Relationship> =
+        links.iter().rev().map(|link| (link.id.as_str(), link)).collect();
     for entry in main.root().list("sheets") {
         let name = entry.attribute("name").unwrap_or_default().into_owned();
-        let link = links.iter().find(|link| entry.attribute("id").is_some_and(|id| id == link.id));
+        let link = entry.attribute("id").and_then(|id| by_id.get(&*id).copied());
         let link =
             link.ok_or_else(|| unreadable(file, format!("the sheet `{name}` is missing")))?;
         let is_hidden = entry.attribute("state").is_some_and(|state| state != "visible");

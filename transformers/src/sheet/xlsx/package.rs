@@ -19,6 +19,8 @@ pub(super) const CONTENT_TYPES: &str = "[Content_Types].xml";
 pub(in crate::sheet) struct Package {
     file: File,
     archive: ZipArchive<Cursor<Bytes>>,
+    /// The index of the first part with each name, in lower case.
+    folded: BTreeMap<Vec<u8>, usize>,
     /// The new bytes of parts by their index in the archive, or `None` to drop one.
     changed: BTreeMap<usize, Option<Vec<u8>>>,
 }
@@ -36,15 +38,17 @@ impl Package {
         let archive = ZipArchive::new(Cursor::new(file.bytes.clone()));
         let mut archive = archive.map_err(|error| unreadable(file, error))?;
         limit::check_archive(file, &mut archive)?;
-        Ok(Self { file: file.clone(), archive, changed: BTreeMap::new() })
+        let mut folded: BTreeMap<Vec<u8>, usize> = BTreeMap::new();
+        for (index, name) in archive.file_names_raw().enumerate() {
+            folded.entry(name.to_ascii_lowercase()).or_insert(index);
+        }
+        Ok(Self { file: file.clone(), archive, folded, changed: BTreeMap::new() })
     }
 
     /// The names of parts ignore case.
     fn index(&self, part: &str) -> Option<usize> {
-        let is_part = |name: &[u8]| name.eq_ignore_ascii_case(part.as_bytes());
-        self.archive
-            .index_for_name(part)
-            .or_else(|| self.archive.file_names_raw().position(is_part))
+        let in_any_case = || self.folded.get(&part.as_bytes().to_ascii_lowercase()).copied();
+        self.archive.index_for_name(part).or_else(in_any_case)
     }
 
     pub(super) fn has(&self, part: &str) -> bool {
