@@ -25,7 +25,8 @@ impl<'h> Run<'_, 'h> {
             NodeKind::Decision { behavior, flow } => {
                 return self.try_decision(site, behavior, flow);
             }
-            NodeKind::Join => !node.incoming.is_empty() && offers.all(|has_offer| has_offer),
+            // Branches run in order, so the last is the likeliest to be missing.
+            NodeKind::Join => !node.incoming.is_empty() && offers.by_ref().rev().all(|it| it),
             _ => is_start || offers.any(|has_offer| has_offer),
         };
         drop(offers);
