@@ -1,5 +1,7 @@
 //! The `family` profile.
 
+use std::collections::BTreeMap;
+
 use hubwright_metamodel::expr::Code;
 use hubwright_metamodel::uml::{Application, Content, Property, Scalar, Type, ValueSpec};
 use hubwright_metamodel::{Diagnostic, Element, Feature, Hub, Metaclass, Place, Result, Value};
@@ -131,10 +133,22 @@ fn values_of(property: Property, applied: Application) -> Result<Vec<Value>> {
             .into());
     };
     let mut values = Vec::<Value>::new();
+    // The position of each number, by its sign and size. They all have one unit.
+    let mut by_size = BTreeMap::<(bool, u64), usize>::new();
     for spec in applied.values("values") {
         let written = spec.constant().unwrap_or_else(|| candidate(spec).name.as_str().into());
         let value = scalar.accept(&written).map_err(|failure| failure.or_at(spec.place()))?;
-        if !value.is_known() || values.iter().any(|earlier| earlier.same_as(&value)) {
+        let is_repeated = match &value {
+            Value::Number(number) if matches!(scalar, Scalar::Real(_) | Scalar::Integer) => {
+                let key = (number.magnitude < 0.0, number.magnitude.abs().to_bits());
+                let nearest = [by_size.range(..key).next_back(), by_size.range(key..).next()];
+                let is_same = nearest.iter().flatten().any(|&(_, &at)| values[at].same_as(&value));
+                by_size.insert(key, values.len());
+                is_same
+            }
+            _ => values.iter().any(|earlier| earlier.same_as(&value)),
+        };
+        if !value.is_known() || is_repeated {
             let why = if value.is_known() { format!("{value} twice") } else { "`?`".into() };
             return Err(refusal(format!("the option `{name}` lists {why}")).into());
         }
