@@ -226,8 +226,9 @@ impl Lifting<'_> {
                 .view::<Class>()
         };
         let (Some(below), Some(above)) = (class(special), class(general)) else { return false };
-        let (is_new, is_circle) =
-            (below.generals().all(|it| it != above), above.conforms_to(below));
+        let is_new = below.generals().all(|it| it != above);
+        let has_heirs = below.users().any(|(_, feature)| feature == Feature::General);
+        let is_circle = special == general || has_heirs && above.conforms_to(below);
         if is_new && !is_circle {
             self.hub.add_generalization(special, general);
         }
