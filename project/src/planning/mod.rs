@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use hubwright_activities::plan::{self, Artifact, Completeness, Grammar, Port, Sort};
 pub use hubwright_activities::plan::{Body, Entry, Firing, Record, Role};
+use hubwright_activities::{Lexicon, Program};
 use hubwright_metamodel::edit::name_of;
 use hubwright_metamodel::{
     Diagnostic, Element, ElementId, Failure, Hub, Metaclass, Result, Severity, Step, Value,
@@ -196,14 +197,11 @@ impl Plan {
 
         // The whole search is one run, so that one tool's instances outlast the next tool.
         let (hub, mut rules) = (workspace.hub().clone(), Vec::new());
+        let (lexicon, actions) = (Lexicon::of(&hub), Workspace::action_names());
         for behavior in &self.grammar.behaviors {
             if let Body::Tool(activity) = behavior.body {
-                rules.extend(
-                    Workspace::compile(hub.element(activity))?
-                        .activities()
-                        .into_iter()
-                        .map(name_of),
-                );
+                let tool = Program::compile_with(lexicon.clone(), hub.element(activity), &actions)?;
+                rules.extend(tool.activities().into_iter().map(name_of));
             }
         }
         workspace.exports.activity = process.name.to_string();

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use hubwright_activities::plan::{Artifact, Behavior, Body, Condition, Grammar, Port, is_planned};
+use hubwright_activities::{Lexicon, Program};
 use hubwright_metamodel::expr::{Code, Expr, ExprKind};
 use hubwright_metamodel::uml::{Content, Names, Property, Scalar, Type};
 use hubwright_metamodel::{
@@ -17,6 +18,7 @@ pub(super) struct Reader<'r, 'h> {
     pub(super) workspace: &'r mut Workspace,
     pub(super) names: Names,
     pub(super) kinds: Kinds,
+    lexicon: Arc<Lexicon>,
     /// The activities that the grammar needs, in its order.
     reached: Vec<Element<'h>>,
     /// Every production, with its task.
@@ -43,8 +45,9 @@ pub(super) fn read(workspace: &mut Workspace, process: Element) -> Result<(Gramm
             None => {}
         }
     }
-    let (names, kinds) = (Names::of(hub), Kinds::default());
-    let mut reader = Reader { workspace, names, kinds, reached: vec![process], productions };
+    let (names, kinds, lexicon) = (Names::of(hub), Kinds::default(), Lexicon::of(hub));
+    let mut reader =
+        Reader { workspace, names, kinds, lexicon, reached: vec![process], productions };
     let (mut behaviors, mut next) = (Vec::new(), 0);
     while let Some(&activity) = reader.reached.get(next) {
         match reader.behavior(activity) {
@@ -53,7 +56,9 @@ pub(super) fn read(workspace: &mut Workspace, process: Element) -> Result<(Gramm
         }
         next += 1;
     }
-    errors.extend(behaviors.iter().flat_map(|behavior| unanswered(behavior, &reader.reached)));
+    let answers = reader.reached.iter().flat_map(|&it| texts(it, "answers", "results"));
+    let answered: Vec<_> = answers.map(|it| it.0).collect();
+    errors.extend(behaviors.iter().flat_map(|behavior| unanswered(behavior, &answered)));
     Failure::unless_empty(errors.diagnostics().to_vec())?;
     Ok((Grammar { behaviors, kinds: reader.kinds.described() }, reader.kinds))
 }
@@ -84,7 +89,7 @@ impl<'h> Reader<'_, 'h> {
         } else if is_planned(activity) {
             Body::Flow(flow::read(self, activity, &inputs, &outputs)?)
         } else {
-            Workspace::compile(activity)?;
+            Program::compile_with(self.lexicon.clone(), activity, &Workspace::action_names())?;
             Body::Tool(activity.id())
         };
         let tried = activity.application("production").or(activity.application("process"));
@@ -286,9 +291,7 @@ fn texts(
 }
 
 /// A question that nobody answers would leave every attempt the same.
-fn unanswered(behavior: &Behavior, reached: &[Element]) -> Option<Diagnostic> {
-    let answered: Vec<_> =
-        reached.iter().flat_map(|&it| texts(it, "answers", "results")).map(|it| it.0).collect();
+fn unanswered(behavior: &Behavior, answered: &[Arc<str>]) -> Option<Diagnostic> {
     let result = behavior
         .inputs
         .iter()
