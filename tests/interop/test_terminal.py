@@ -210,7 +210,13 @@ class CtrlC(Case):
 
 
 def has_ended(id):
+    """A killed process ends only when it next gets a core, which on a busy machine takes a while."""
+    deadline = time.monotonic() + 10
     try:
-        return Path(f"/proc/{id}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
+        while Path(f"/proc/{id}/stat").read_text().rpartition(")")[2].split()[0] != "Z":
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.02)
     except OSError:
-        return True
+        pass
+    return True
