@@ -187,3 +187,10 @@ fn a_value_that_contradicts_its_type_is_located() {
         assert_has(&error, cause);
     }
 }
+
+#[test]
+fn a_cell_in_another_row_than_its_own_is_refused() {
+    let file = with_cells(r#"<row r="2"/><row r="3"><c r="K2"><v>1</v></c></row>"#);
+    let failure = try_patch(&file, &[("Data!K2", 2.0.into())], &mut Report::default()).unwrap_err();
+    assert_has(&failure.to_string(), "the cell K2 of `Data` is stored in row 3");
+}

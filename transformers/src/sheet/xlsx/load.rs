@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hubwright_metamodel::{File, Limit, Result};
+use hubwright_metamodel::{Diagnostic, File, Limit, Result};
 use rustc_hash::FxHashMap;
 
 use super::cells::{STALE_TYPE, numbered_cells, numbered_rows};
@@ -113,6 +113,13 @@ fn add_cells(
     for (index, row) in numbered_rows(worksheet) {
         sheet.hidden_rows.extend(row.flag("hidden").then_some(index));
         for (position, cell) in numbered_cells(index, row) {
+            // A patch would look for it in the row that its name says, and add a second one there.
+            if position.row != index {
+                let (name, row) = (&sheet.name, index + 1);
+                let message = format!("the cell {position} of `{name}` is stored in row {row}");
+                let hint = "open the workbook in a spreadsheet program and save it";
+                return Err(Diagnostic::error(message).hint(hint).into());
+            }
             let (mut shown, mut kind) = (None, None);
             for attribute in cell.attributes() {
                 match attribute {
