@@ -123,6 +123,14 @@ impl Workspace {
         Program::compile(activity, &Self::action_names())
     }
 
+    /// [`Self::compile`] for one of many activities of a hub.
+    pub(crate) fn compile_with<'h>(
+        lexicon: &Arc<Lexicon>,
+        activity: Element<'h>,
+    ) -> Result<Program<'h>> {
+        Program::compile_with(lexicon.clone(), activity, &Self::action_names())
+    }
+
     /// Like [`Self::compile`], with the actions that a Rust program has added.
     pub(crate) fn program<'h>(&self, activity: Element<'h>) -> Result<Program<'h>> {
         self.program_with(Lexicon::of(activity.hub()), activity)

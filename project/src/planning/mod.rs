@@ -7,9 +7,9 @@ mod world;
 
 use std::sync::Arc;
 
+use hubwright_activities::Lexicon;
 use hubwright_activities::plan::{self, Artifact, Completeness, Grammar, Port, Sort};
 pub use hubwright_activities::plan::{Body, Entry, Firing, Record, Role};
-use hubwright_activities::{Lexicon, Program};
 use hubwright_metamodel::edit::name_of;
 use hubwright_metamodel::{
     Diagnostic, Element, ElementId, Failure, Hub, Metaclass, Result, Severity, Step, Value,
@@ -197,10 +197,10 @@ impl Plan {
 
         // The whole search is one run, so that one tool's instances outlast the next tool.
         let (hub, mut rules) = (workspace.hub().clone(), Vec::new());
-        let (lexicon, actions) = (Lexicon::of(&hub), Workspace::action_names());
+        let lexicon = Lexicon::of(&hub);
         for behavior in &self.grammar.behaviors {
             if let Body::Tool(activity) = behavior.body {
-                let tool = Program::compile_with(lexicon.clone(), hub.element(activity), &actions)?;
+                let tool = Workspace::compile_with(&lexicon, hub.element(activity))?;
                 rules.extend(tool.activities().into_iter().map(name_of));
             }
         }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use hubwright_activities::Lexicon;
 use hubwright_activities::plan::{Artifact, Behavior, Body, Condition, Grammar, Port, is_planned};
-use hubwright_activities::{Lexicon, Program};
 use hubwright_metamodel::expr::{Code, Expr, ExprKind};
 use hubwright_metamodel::uml::{Content, Names, Property, Scalar, Type};
 use hubwright_metamodel::{
@@ -89,7 +89,7 @@ impl<'h> Reader<'_, 'h> {
         } else if is_planned(activity) {
             Body::Flow(flow::read(self, activity, &inputs, &outputs)?)
         } else {
-            Program::compile_with(self.lexicon.clone(), activity, &Workspace::action_names())?;
+            Workspace::compile_with(&self.lexicon, activity)?;
             Body::Tool(activity.id())
         };
         let tried = activity.application("production").or(activity.application("process"));

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use hubwright_activities::Lexicon;
 use hubwright_activities::plan::{Artifact, Behavior, Condition, Port, Sort, World};
-use hubwright_activities::{Lexicon, Program};
 use hubwright_analysis::equations::Verdict;
 use hubwright_metamodel::expr::{Code, Expr};
 use hubwright_metamodel::{Diagnostic, ElementId, Failure, Report, Result, Severity, Value};
@@ -108,11 +108,7 @@ impl World for Workshop<'_> {
         let (hub, mut before) = (workspace.hub().clone(), workspace.files.staged_contents());
         let given =
             tool.inputs.iter().zip(inputs).map(|(port, it)| (port.name.clone(), it.value.clone()));
-        let program = Program::compile_with(
-            self.lexicon.clone(),
-            hub.element(activity),
-            &Workspace::action_names(),
-        )?;
+        let program = Workspace::compile_with(&self.lexicon, hub.element(activity))?;
         let (limit, mut report) = (workspace.calls.step_limit, Report::default());
         let grown = workspace.lock.grown.clone();
         let results = program.run(workspace, &given.collect::<Vec<_>>(), limit, &mut report);
