@@ -49,9 +49,7 @@ impl Files {
         let folder = self.resolve(folder)?;
         self.depend_on_more();
         let on_disk = WalkDir::new(&folder).into_iter().flatten().map(|entry| entry.into_path());
-        // Paths are ordered by their components, so those below a folder follow it without a gap.
-        let later = self.entries.range::<PathBuf, _>(&folder..).map(|(path, _)| path);
-        let all = on_disk.chain(later.take_while(|path| path.starts_with(&folder)).cloned());
+        let all = on_disk.chain(self.opened_in(&folder).cloned());
         let is_marker = |path: &Path| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             ["~$", ".~lock.", ".DS_Store"].iter().any(|start| name.starts_with(start))
@@ -63,7 +61,13 @@ impl Files {
     /// Whether the command has looked at any file below a folder.
     pub(crate) fn has_opened_in(&self, folder: &str) -> bool {
         let folder = self.resolve(folder);
-        folder.is_ok_and(|folder| self.entries.keys().any(|path| path.starts_with(&folder)))
+        folder.is_ok_and(|folder| self.opened_in(&folder).next().is_some())
+    }
+
+    fn opened_in<'f>(&'f self, folder: &'f Path) -> impl Iterator<Item = &'f PathBuf> {
+        // Paths are ordered by their components, so those below a folder follow it without a gap.
+        let later = self.entries.range(folder.to_owned()..).map(|(path, _)| path);
+        later.take_while(move |path| path.starts_with(folder))
     }
 
     /// The part of a name from its component on, if it has one. It stays the same from version to
