@@ -11,7 +11,8 @@ fn a_loop_node_works_out_a_factorial() {
             "LoopNode loop isTestedFirst='{tested_first}' test='more' bodyPart='times less' \
              decider='more.go' bodyOutput='less.r times.result'"
         );
-        let pins = "loopVariableInput:n0 loopVariableInput:p0 loopVariable:n loopVariable:p result:last result:product";
+        let pins = "loopVariableInput:n0 loopVariableInput:p0 loopVariable:n loopVariable:p \
+            result:last result:product";
         let content = [
             leaf("node ForkNode each"),
             opaque("more", "inputValue:n outputValue:go", "n > 0"),
@@ -76,7 +77,8 @@ fn an_expansion_region_maps_and_filters_and_a_reduction_sums() {
             leaf("node DecisionNode isBig"),
             call("times", "RealFunctions-times"),
             flows(
-                "items > isBig, isBig > times.x [value > 1], region.factor > times.y, times.result > scaled",
+                "items > isBig, isBig > times.x [value > 1], region.factor > times.y, \
+                times.result > scaled",
             ),
         ];
         let head = format!(
@@ -99,7 +101,8 @@ fn an_expansion_region_maps_and_filters_and_a_reduction_sums() {
                     &[library("reducer", "RealFunctions-plus")],
                 ),
                 flows(
-                    "list > items, ten.result > region.factor, scaled > both, both > each, both > sum.collection, sum.result > total",
+                    "list > items, ten.result > region.factor, scaled > both, \
+                    both > each, both > sum.collection, sum.result > total",
                 ),
             ],
         )]);
@@ -141,7 +144,9 @@ fn an_exception_ends_the_calls_up_to_its_handler() {
                     ),
                     action("RaiseExceptionAction raise", "exception", &[]),
                     flows(
-                        "risky.load > check, check > note.value [value > 9], check > risky.safe [else], make.result > note.object, note.result > raise.exception",
+                        "risky.load > check, check > note.value [value > 9], \
+                        check > risky.safe [else], make.result > note.object, \
+                        note.result > raise.exception",
                     ),
                 ],
             ),
@@ -204,7 +209,8 @@ fn a_decision_asks_its_behavior_and_an_operation_finds_its_override() {
                 leaf("node MergeNode all"),
                 leaf("node DecisionNode sort decisionInput='isOdd'"),
                 flows(
-                    "make.result > ask.target, ask.result > all, others.result > all, all > sort, sort > odd [true], sort > even [false]",
+                    "make.result > ask.target, ask.result > all, others.result > all, \
+                    all > sort, sort > odd [true], sort > even [false]",
                 ),
             ],
         ),
@@ -260,7 +266,9 @@ fn links_are_made_in_order_and_destroyed() {
                     &[ends("read", "LinkEndData", "")],
                 ),
                 flows(
-                    "make.result > it, it > a.shelf, it > b.shelf, it > c.shelf, it > d.shelf, it > drop.shelf, it > read.shelf, first.result > drop.book, read.result > titles",
+                    "make.result > it, it > a.shelf, it > b.shelf, it > c.shelf, \
+                    it > d.shelf, it > drop.shelf, it > read.shelf, \
+                    first.result > drop.book, read.result > titles",
                 ),
             ],
         ),
@@ -278,7 +286,8 @@ fn an_active_object_adds_up_its_signals_and_answers_a_call() {
         opaque("look", "outputValue:now", "sum"),
         action("ReplyAction answer replyToCall='onread'", "returnInformation replyValue", &[]),
         flows(
-            "take.result > add.more, asked >> look, look.now > answer.replyValue, asked.returnInformation > answer.returnInformation",
+            "take.result > add.more, asked >> look, look.now > answer.replyValue, \
+            asked.returnInformation > answer.returnInformation",
         ),
     ];
     let class = [
@@ -314,10 +323,12 @@ fn an_active_object_adds_up_its_signals_and_answers_a_call() {
                     action("SendSignalAction second signal='Add'", "target argument", &[]),
                     action("CallOperationAction ask operation='total'", "target result", &[]),
                     flows(
-                        "make.result > it, it > start.object, it > first.target, it > second.target, it > ask.target",
+                        "make.result > it, it > start.object, it > first.target, \
+                        it > second.target, it > ask.target",
                     ),
                     flows(
-                        "one.result > first.argument, twenty.result > second.argument, ask.result > result",
+                        "one.result > first.argument, twenty.result > second.argument, \
+                        ask.result > result",
                     ),
                     flows(control),
                 ],
@@ -358,7 +369,8 @@ fn a_streaming_call_takes_and_gives_values_while_it_runs() {
                 action("CallBehaviorAction stage behavior='halve'", "argument result", &[]),
                 leaf("node ForkNode both"),
                 flows(
-                    "once >> stage, start.result > stage.argument, stage.result > both, both > all, both > stage.argument [value > 1]",
+                    "once >> stage, start.result > stage.argument, stage.result > both, \
+                    both > all, both > stage.argument [value > 1]",
                 ),
             ],
         ),
@@ -378,7 +390,8 @@ fn a_stuck_activity_names_its_node_and_what_that_waits_for() {
             call("again", "IntegerFunctions-plus"),
             leaf("node ForkNode both"),
             flows(
-                "six.result > both, both > divide.x, x > divide.y, divide.result > again.x, both > again.y, again.result > quotient",
+                "six.result > both, both > divide.x, x > divide.y, \
+                divide.result > again.x, both > again.y, again.result > quotient",
             ),
         ],
     )]);
@@ -415,7 +428,8 @@ fn drawn_objects_join_the_model_and_are_solved() {
             &[],
         ),
         flows(
-            "items > size.value, make.result > size.object, size.result > mount.value, region.owner > mount.object",
+            "items > size.value, make.result > size.object, size.result > mount.value, \
+            region.owner > mount.object",
         ),
     ];
     let folder = project(&[
@@ -462,7 +476,8 @@ fn drawn_objects_join_the_model_and_are_solved() {
                     &[],
                 ),
                 flows(
-                    "widths > items, tracks.result > it, it > region.owner, it > weigh.object, region >> weigh, weigh.result > weighed",
+                    "widths > items, tracks.result > it, it > region.owner, \
+                    it > weigh.object, region >> weigh, weigh.result > weighed",
                 ),
             ],
         ),

@@ -77,7 +77,11 @@ fn solved_workbook() -> File {
 #[test]
 fn a_workbook_has_a_row_for_each_instance() {
     let file = solved_workbook();
-    let headings = r#"["(name)", "(row id)", "label", "width [mm]", "length [mm]", "thickness [mm]", "area [mm^2]", "finish", "holes[0].(class)", "holes[0].radius [mm]", "holes[1].(class)", "#;
+    let headings = concat!(
+        r#"["(name)", "(row id)", "label", "width [mm]", "length [mm]", "thickness [mm]", "#,
+        r#""area [mm^2]", "finish", "holes[0].(class)", "holes[0].radius [mm]", "#,
+        r#""holes[1].(class)", "#
+    );
     assert_has(&get(&file, "Plate!1:1"), headings);
     assert_eq!(
         get(&file, "Plate!C2:K2"),
