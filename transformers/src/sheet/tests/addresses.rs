@@ -194,3 +194,17 @@ fn a_cell_in_another_row_than_its_own_is_refused() {
     let failure = try_patch(&file, &[("Data!K2", 2.0.into())], &mut Report::default()).unwrap_err();
     assert_has(&failure.to_string(), "the cell K2 of `Data` is stored in row 3");
 }
+
+#[test]
+fn a_cell_without_a_place_of_its_own_is_refused() {
+    let cell = |name: &str| format!(r#"<c r="{name}"><v>1</v></c>"#);
+    for (row, cells, cause) in [
+        (1, cell("A1") + &cell("B1") + &cell("A1"), "the cell A1 of `Data` is stored twice"),
+        (1, cell("XFE1"), "a sheet has no such cell"),
+        (1, cell("XFD1") + "<c><v>2</v></c>", "a sheet has no such cell"),
+        (1_048_577, "<c><v>2</v></c>".into(), "a sheet has no such row"),
+    ] {
+        let file = with_cells(&format!(r#"<row r="{row}">{cells}</row>"#));
+        assert_has(&get(&file, "Data!A1"), cause);
+    }
+}

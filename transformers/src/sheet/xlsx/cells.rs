@@ -6,7 +6,7 @@ use hubwright_metamodel::{TextEdit, number};
 
 use super::xml::{Document, Element};
 use crate::sheet::cell::Content;
-use crate::sheet::position::{Area, COLUMNS, Position, ROWS};
+use crate::sheet::position::{Area, Position};
 
 /// The type of a formula's cell whose result was taken away. An error without a value is what no
 /// reader passes on as a number, and what no program saves by itself.
@@ -51,12 +51,11 @@ pub(super) fn edits(sheet: &Document, writes: &[CellWrite]) -> Vec<TextEdit> {
 
 /// The rows of a sheet with their indexes. A row that states none follows the one before it.
 pub(super) fn numbered_rows(worksheet: Element<'_>) -> impl Iterator<Item = (u32, Element<'_>)> {
-    let rows = worksheet.list("sheetData").scan(0, |next, row| {
+    worksheet.list("sheetData").scan(0, |next, row| {
         let index = row.number::<u32>("r").map_or(*next, |number| number.saturating_sub(1));
         *next = index + 1;
         Some((index, row))
-    });
-    rows.take_while(|&(index, _)| index < ROWS)
+    })
 }
 
 /// The cells of a row with their positions. A cell that states none follows the one before it.
@@ -64,13 +63,12 @@ pub(super) fn numbered_cells(
     index: u32,
     row: Element<'_>,
 ) -> impl Iterator<Item = (Position, Element<'_>)> {
-    let cells = row.children().filter(|cell| cell.name() == "c").scan(0, move |next, cell| {
+    row.children().filter(|cell| cell.name() == "c").scan(0, move |next, cell| {
         let stated = cell.attribute("r").and_then(|text| Position::parse(&text));
         let position = stated.unwrap_or(Position::new(index, *next));
         *next = position.column + 1;
         Some((position, cell))
-    });
-    cells.take_while(|(position, _)| position.column < COLUMNS)
+    })
 }
 
 struct Writer<'d> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hubwright_metamodel::{Diagnostic, File, Limit, Result};
+use hubwright_metamodel::{File, Limit, Result};
 use rustc_hash::FxHashMap;
 
 use super::cells::{STALE_TYPE, numbered_cells, numbered_rows};
@@ -13,7 +13,7 @@ use super::{SheetPart, Workbook, number_formats, unreadable};
 use crate::sheet::book::{Book, DefinedName, Formula, FormulaKind, NamedTable, Range, Sheet};
 use crate::sheet::cell::{Cell, Content, Shown};
 use crate::sheet::formula::Pattern;
-use crate::sheet::position::{Area, Position};
+use crate::sheet::position::{Area, COLUMNS, Position, ROWS};
 
 /// Where some programs put the shared texts without a link to them.
 const USUAL_TEXTS: &str = "xl/sharedStrings.xml";
@@ -111,22 +111,28 @@ fn add_cells(
     sheet.merged = merged.collect();
     let (mut cells, mut shared) = (Vec::new(), FxHashMap::default());
     for (index, row) in numbered_rows(worksheet) {
+        if index >= ROWS {
+            return Err(row.damaged("a sheet has no such row"));
+        }
         sheet.hidden_rows.extend(row.flag("hidden").then_some(index));
         for (position, cell) in numbered_cells(index, row) {
-            // A patch would look for it in the row that its name says, and add a second one there.
-            if position.row != index {
-                let (name, row) = (&sheet.name, index + 1);
-                let message = format!("the cell {position} of `{name}` is stored in row {row}");
-                let hint = "open the workbook in a spreadsheet program and save it";
-                return Err(Diagnostic::error(message).hint(hint).into());
-            }
-            let (mut shown, mut kind) = (None, None);
+            let (mut shown, mut kind, mut is_named_well) = (None, None, true);
             for attribute in cell.attributes() {
                 match attribute {
+                    ("r", name) => is_named_well = Position::parse(name).is_some(),
                     ("s", style) => shown = style.parse().ok().and_then(|at: usize| styles.get(at)),
                     ("t", stated) => kind = Some(stated),
                     _ => {}
                 }
+            }
+            if !is_named_well || position.column >= COLUMNS {
+                return Err(cell.damaged("a sheet has no such cell"));
+            }
+            // A patch would look for it in the row that its name says, and add a second one there.
+            if position.row != index {
+                let (name, row) = (&sheet.name, index + 1);
+                let cause = format!("the cell {position} of `{name}` is stored in row {row}");
+                return Err(cell.damaged(cause));
             }
             let formula = cell.child("f").and_then(|f| formula(position, cell, f, &mut shared));
             let is_result = formula.is_some();
@@ -144,6 +150,11 @@ fn add_cells(
                 cells.push((position, Cell { content, shown, spelling: None }));
             }
         }
+    }
+    cells.sort_by_key(|&(position, _)| position);
+    if let Some([(twice, _), _]) = cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        let cause = format!("the cell {twice} of `{}` is stored twice", sheet.name);
+        return Err(worksheet.damaged(cause));
     }
     sheet.cells = cells.into_iter().collect();
     Ok(())

@@ -40,7 +40,10 @@ pub(super) fn elements(text: &str) -> Result<Vec<Spans>, (usize, String)> {
             }
             Some(b'!' | b'?') => at = aside_end(text, start).ok_or_else(|| cut_short(start))?,
             _ => {
-                let spans = opening(bytes, start, next).ok_or_else(|| cut_short(start))?;
+                let spans = opening(bytes, start, next).ok_or_else(|| {
+                    let malformed = |_| (start, "this tag is malformed".to_owned());
+                    tag_end(bytes, start).map_or_else(|| cut_short(start), malformed)
+                })?;
                 at = spans.end as usize;
                 if bytes[at - 2] != b'/' {
                     open.push(next);
@@ -71,9 +74,27 @@ fn opening(bytes: &[u8], start: usize, index: usize) -> Option<Spans> {
     if bytes[name[1]] == b':' {
         name = [name[1] + 1, find(bytes, name[1], ends_name)?];
     }
-    let end = tag_end(bytes, name[1])? as u32;
+    let end = attributes_end(bytes, name[1])? as u32;
     let (start, name) = (start as u32, name.map(|at| at as u32));
     Some(Spans { start, name, inner: [end; 2], end, following: index as u32 + 1 })
+}
+
+/// Where a start tag ends, if nothing but attributes follow `at`. [`attributes`] relies on that.
+fn attributes_end(bytes: &[u8], mut at: usize) -> Option<usize> {
+    let next = |from| find(bytes, from, |byte| byte > b' ');
+    let ends_name = |byte| matches!(byte, 0..=b' ' | b'/' | b'<'..=b'>') || is_quote(byte);
+    loop {
+        let name = next(at)?;
+        match bytes[name..] {
+            [b'>', ..] => return Some(name + 1),
+            [b'/', b'>', ..] => return Some(name + 2),
+            _ => {}
+        }
+        let name_end = find(bytes, name, ends_name).filter(|&end| end > name)?;
+        let equals = next(name_end).filter(|&at| bytes[at] == b'=')?;
+        let quote = next(equals + 1).filter(|&at| is_quote(bytes[at]))?;
+        at = find(bytes, quote + 1, |byte| byte == bytes[quote])? + 1;
+    }
 }
 
 /// Where the tag at `start` ends, if it closes an element of this name.
@@ -133,6 +154,10 @@ mod tests {
             ("<a></ab>", 3, "expected `</a>`"),
             ("<a/></a>", 4, "this tag closes no element"),
             ("<a><b c='>", 3, "its XML ends too early"),
+            ("<a><b c='1''2 =d '/></a>", 3, "this tag is malformed"),
+            ("<a><b c=1 d='2'/></a>", 3, "this tag is malformed"),
+            ("<a><b c d='2'/></a>", 3, "this tag is malformed"),
+            ("<a><b/ ></a>", 3, "this tag is malformed"),
             ("<a><b/>", 7, "its XML ends too early"),
         ] {
             assert_eq!(elements(text).err(), Some((at, cause.into())), "{text}");
