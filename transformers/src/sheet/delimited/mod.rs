@@ -4,10 +4,11 @@ mod numbers;
 mod records;
 mod writer;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use hubwright_metamodel::{
-    Diagnostic, File, Place, Quantity, Report, Result, Source, TextEdit, number,
+    Diagnostic, File, Place, Quantity, Report, Result, Source, TextEdit, Unit, number,
 };
 
 pub(super) use self::numbers::DecimalMark;
@@ -142,24 +143,25 @@ impl Delimited {
         Err(refusal.expect("each attempt that fails says why").into())
     }
 
-    /// The fields that a table would take for the overflow of a split number: each is the first in
-    /// its column, beside one that began higher up, and ends a row with two whole numbers in a row.
+    /// The fields that a table may take for the overflow of a split number: each is the first below
+    /// a line of texts that stops short of it, and ends a row with two whole numbers in a row.
     fn doubtful_strays(&self) -> Vec<Position> {
-        let (mut first_rows, mut strays) = (Vec::<Option<u32>>::new(), Vec::new());
-        let is_whole = |field: &Field| is_digits(field.text(&self.source).trim());
+        let (mut lacks_heading, mut strays) = (Vec::new(), Vec::new());
         let records = self.records.iter().filter(|_| self.dialect.separator == ',');
         for (row, Record { fields, .. }) in (0..).zip(records) {
-            first_rows.resize(first_rows.len().max(fields.len()), None);
-            for column in (0..fields.len()).filter(|&column| !fields[column].span.is_empty()) {
-                let is_first = *first_rows[column].get_or_insert(row) == row;
-                if is_first
-                    && first_rows[..column]
-                        .last()
-                        .is_some_and(|first| first.is_some_and(|it| it < row))
-                    && fields[..=column].windows(2).any(|pair| pair.iter().all(is_whole))
-                {
-                    strays.push(Position::new(row, column as u32));
+            lacks_heading.resize(lacks_heading.len().max(fields.len() + 1), false);
+            let (mut before, mut has_pair) = (Cow::from(""), false);
+            let texts = fields.iter().map(|field| field.text(&self.source));
+            for (column, text) in texts.chain([Cow::from("")]).enumerate() {
+                has_pair |= is_digits(before.trim()) && is_digits(text.trim());
+                if text.trim().is_empty() {
+                    let may_head = !before.trim().is_empty() && number::parse(&before).is_none();
+                    lacks_heading[column] |= may_head;
+                } else if lacks_heading[column] && !is_unit(&text) {
+                    lacks_heading[column] = false;
+                    strays.extend(has_pair.then_some(Position::new(row, column as u32)));
                 }
+                before = text;
             }
         }
         strays
@@ -183,6 +185,11 @@ impl Delimited {
 pub(super) fn is_digits(text: &str) -> bool {
     let digits = text.trim_start_matches('-');
     !digits.is_empty() && digits.bytes().all(|letter| letter.is_ascii_digit())
+}
+
+/// Whether a field may belong to a row of units, which is no row of its table.
+fn is_unit(text: &str) -> bool {
+    Unit::known(text.trim_matches(['[', ']', '(', ')', ' '])).is_some()
 }
 
 fn numbers_of(sheet: &Sheet) -> impl Iterator<Item = (Position, f64)> {

@@ -71,6 +71,10 @@ fn a_row_with_a_stray_field_does_not_come_to_look_like_a_split_number() {
     let text = "part,mass\nwheel,2.5,20\n";
     assert_eq!(patched(text, "B2", 3.0), "part,mass\nwheel,3.0,20\n");
     assert_eq!(patched("part,mass,n\nwheel,2.5,20", "B2", 3.0), "part,mass,n\nwheel,3,20");
+    for above in ["part,mass\n,g,%", "Parts,rev,B\npart,mass"] {
+        let rows = |mass| format!("{above}\nwheel,{mass},20\n");
+        assert_eq!(patched(&rows("2.5"), "B3", 3.0), rows("3.0"));
+    }
     assert_has(&refusal(&csv(text), "B2", "007"), "data.csv:C2: error: after the change, this row");
 }
 
