@@ -87,6 +87,13 @@ impl Area {
         self.has_row(position.row) && self.has_column(position.column)
     }
 
+    pub(super) fn overlaps(self, other: Self) -> bool {
+        let (a, b) = (self, other);
+        let corner =
+            Position::new(a.first.row.max(b.first.row), a.first.column.max(b.first.column));
+        a.contains(corner) && b.contains(corner)
+    }
+
     /// The cells of any row that lie in its columns.
     pub(super) fn row(self, row: u32) -> Self {
         Self { first: Position { row, ..self.first }, last: Position { row, ..self.last } }

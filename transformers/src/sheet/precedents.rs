@@ -34,10 +34,14 @@ impl Cells {
     /// For each of `outputs`, which of `inputs` it follows from. One that works out which cells to
     /// read, as `INDIRECT` does, follows from all.
     pub fn precedents(&self, outputs: &[&str], inputs: &[&str]) -> Vec<Precedents> {
-        let mut bound = BTreeMap::<CellId, Vec<usize>>::new();
+        let mut bound = Inputs::default();
         for (index, address) in inputs.iter().enumerate() {
-            let Ok(Range { sheet, area }) = self.0.range(address) else { continue };
-            area.positions().for_each(|at| bound.entry((sheet, at)).or_default().push(index));
+            match self.0.range(address) {
+                Ok(Range { sheet, area }) if area.is_one_cell() => {
+                    bound.cells.entry((sheet, area.first)).or_default().push(index);
+                }
+                block => bound.blocks.extend(block.map(|block| (block, index))),
+            }
         }
         let trace = |address: &&str| {
             self.0.range(address).map(|range| trace(&self.0, range, &bound)).unwrap_or_default()
@@ -46,7 +50,28 @@ impl Cells {
     }
 }
 
-fn trace(book: &Book, start: Range, bound: &BTreeMap<CellId, Vec<usize>>) -> Precedents {
+/// Where the inputs stand. A block is not taken apart, as whole columns have millions of cells.
+#[derive(Default)]
+struct Inputs {
+    cells: BTreeMap<CellId, Vec<usize>>,
+    blocks: Vec<(Range, usize)>,
+}
+
+impl Inputs {
+    fn within(&self, Range { sheet, area }: Range) -> impl Iterator<Item = usize> {
+        let cells = self.cells.range((sheet, area.first)..=(sheet, area.last));
+        let cells = cells.filter(move |((_, at), _)| area.contains(*at)).flat_map(|it| it.1);
+        let blocks = self.blocks.iter();
+        let blocks = blocks.filter(move |(it, _)| it.sheet == sheet && it.area.overlaps(area));
+        cells.chain(blocks.map(|(_, index)| index)).copied()
+    }
+
+    fn all(&self) -> impl Iterator<Item = usize> {
+        self.cells.values().flatten().chain(self.blocks.iter().map(|(_, index)| index)).copied()
+    }
+}
+
+fn trace(book: &Book, start: Range, bound: &Inputs) -> Precedents {
     let (mut found, mut inputs) = (Precedents::default(), BTreeSet::<usize>::new());
     let (mut open, mut seen) = (VecDeque::from([start]), BTreeSet::new());
     let mut walked = BTreeSet::new();
@@ -54,8 +79,7 @@ fn trace(book: &Book, start: Range, bound: &BTreeMap<CellId, Vec<usize>>) -> Pre
         if !walked.insert((sheet, area.first, area.last)) {
             continue;
         }
-        let within = bound.range((sheet, area.first)..=(sheet, area.last));
-        inputs.extend(within.filter(|((_, at), _)| area.contains(*at)).flat_map(|it| it.1));
+        inputs.extend(bound.within(range));
         let page = &book.sheets[sheet];
         // A formula counts even while its result is empty text.
         let cells = page.cells.range(area.first..=area.last).filter(|(at, cell)| {
@@ -66,14 +90,14 @@ fn trace(book: &Book, start: Range, bound: &BTreeMap<CellId, Vec<usize>>) -> Pre
             let text = formula.map(|formula| format!("={}", formula.text));
             if range == start && found.formula.is_empty() {
                 found.formula = text.unwrap_or_default();
-            } else if !bound.contains_key(&(sheet, at)) {
+            } else if bound.within(Range { sheet, area: at.into() }).next().is_none() {
                 let (address, value) = (book.address(sheet, at), cell.value().unwrap_or_default());
                 found.cells.push(Precedent { address, value, formula: text });
             }
             if let Some(read) =
                 formula.and_then(|it| Calculation::at(book, (sheet, it.fills.first)))
             {
-                inputs.extend(bound.values().flatten().take_while(|_| read.reads_anywhere));
+                inputs.extend(bound.all().take_while(|_| read.reads_anywhere));
                 open.extend(read.inputs);
             }
         }

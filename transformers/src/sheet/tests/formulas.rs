@@ -132,3 +132,11 @@ fn a_formula_may_read_more_than_it_names() {
     });
     assert_eq!(get(&patch(&file, "Data!A1", 3.0), "Data!B1"), "7");
 }
+
+#[test]
+fn a_result_follows_from_the_blocks_that_it_reads_any_cell_of() {
+    let file = workbook("1 | 2 | =B7+A1 -> 1");
+    let cells = crate::sheet::Cells::open(&file, &mut Report::default()).unwrap().unwrap();
+    let found = cells.precedents(&["C1"], &["D:XFD", "B:B", "A2:A9", "A1"]);
+    assert_eq!(found[0].inputs, [1, 3]);
+}
