@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use clap::builder::NonEmptyStringValueParser;
 use hubwright_metamodel::Result;
 use hubwright_project::{Export, Form, Options};
 use hubwright_transformers::diagram::{Choice, Entry};
@@ -18,7 +19,7 @@ pub(crate) struct Diagrams {
     #[arg(value_name = "FILE")]
     files: Vec<String>,
     /// Draw them all, as SVG files in this folder
-    #[arg(short, long, value_name = "FOLDER")]
+    #[arg(short, long, value_name = "FOLDER", value_parser = NonEmptyStringValueParser::new())]
     output: Option<String>,
     /// The inputs' format, if their names do not tell
     #[arg(long, value_name = "FORMAT", requires = "files")]

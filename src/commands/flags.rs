@@ -57,6 +57,7 @@ pub(super) struct Execution {
 
 /// How output files are written.
 #[derive(clap::Args)]
+#[group(requires = "outputs")]
 pub(super) struct Writing {
     /// The output's format, if its name does not tell
     #[arg(long, value_name = "FORMAT")]

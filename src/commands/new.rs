@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use clap::builder::NonEmptyStringValueParser;
 use hubwright_metamodel::{Diagnostic, Result};
 use hubwright_project::{Files, MANIFEST, draft};
 use serde_json::json;
@@ -20,6 +21,7 @@ const DRAFT_MANIFEST: &[u8] = b"[project]\nmodel = \"model.hub\"\nactivity = \"r
 pub(crate) struct New {
     /// The project's folder, which is made if need be
     #[arg(value_name = "DIR", required_unless_present = "list")]
+    #[arg(value_parser = NonEmptyStringValueParser::new())]
     dir: Option<String>,
     /// The example to start from
     #[arg(long, value_name = "NAME", default_value = "bracket")]

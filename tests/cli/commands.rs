@@ -141,3 +141,18 @@ fn info_counts_what_a_file_declares() {
     let info = Folder::with(&[("m.hub", MODEL)]).json(&["info", "m.hub"]);
     assert_eq!((&info["format"], &info["counts"]["Constraint"]), (&json!("hub"), &json!(3)));
 }
+
+#[test]
+fn an_empty_name_is_no_folder() {
+    // There is nothing to draw, so nothing is written even if the name is taken for the root.
+    let folder = Folder::with(&[("m.hub", "model Empty"), ("s.csv", "width,40\n")]);
+    folder.refuse(2, &["diagrams", "m.hub", "-o", ""], &["a value is required", "<FOLDER>"]);
+    folder.refuse(2, &["new", "", "--bind", "s.csv"], &["a value is required", "DIR"]);
+}
+
+#[test]
+fn a_flag_for_an_output_needs_one() {
+    let folder = Folder::with(&[("m.hub", MODEL)]);
+    folder.refuse(2, &["solve", "m.hub", "--diagram", "network"], &["--output"]);
+    folder.refuse(2, &["solve", "m.hub", "--inputs-only"], &["--output"]);
+}
