@@ -61,10 +61,8 @@ impl Rated {
             let rows: Vec<_> = targets.iter().map(|it| target_row(it, &spread)).collect();
             let explained =
                 paths.iter().take(top).map(|&path| explanation(&start, &spread.hops(path)));
-            let more = paths
-                .len()
-                .checked_sub(top + 1)
-                .map(|it| format!("and {}\n", count(it + 1, "more path")));
+            let more = paths.len().saturating_sub(top);
+            let more = (more > 0).then(|| format!("and {}\n", count(more, "more path")));
             match rows.is_empty() {
                 true => format!("{title} nothing.\n"),
                 false => {
