@@ -83,6 +83,25 @@ fn blocks_and_lines_are_where_the_file_has_them() {
 }
 
 #[test]
+fn annotations_in_one_place_each_get_their_own() {
+    let notes: String = (0..300)
+        .map(|it| format!("Annotation {{\nName \"n{it}\"\nPosition [0, 0]\n}}\n"))
+        .collect();
+    let block = "Block {\nBlockType Gain\nName \"g\"\nPosition [0, 0, 30, 30]\n}\n";
+    let model = format!("Model {{\nName \"m\"\nSystem {{\nName \"m\"\n{block}{notes}}}\n}}\n");
+    let folder = Folder::with(&[("m.mdl", &model)]);
+    folder.run(0, &["convert", "m.mdl", "-o", "m.svg"]);
+    let svg = folder.read("m.svg");
+    let height = |it: usize| {
+        let line = svg.lines().find(|line| line.contains(&format!(">n{it}<"))).unwrap();
+        numbers(line, "<text", "y")[0]
+    };
+    let mut heights: Vec<f64> = (0..300).map(height).collect();
+    heights.sort_by(f64::total_cmp);
+    assert!(heights.windows(2).all(|pair| pair[1] - pair[0] >= 12.0), "{heights:?}");
+}
+
+#[test]
 fn a_parametric_diagram_has_its_parameters_and_bindings() {
     let folder = Folder::with(&[("winch.xmi", include_str!("xmi/winch.xmi"))]);
     folder.run(0, &["convert", "winch.xmi", "-o", "lift.svg", "--diagram", "structure"]);

@@ -10,6 +10,8 @@ use crate::simulink::plan::{Block, Plan};
 
 /// Ports lie on this grid, and the steps of a signal's line count from this far outside them.
 pub(super) const GRID: f64 = 5.0;
+/// Of one block. Placing each looks at all the others.
+const MOST_SIGNS: usize = 1000;
 
 /// A block in the file's own coordinates.
 pub(super) struct Body<'p> {
@@ -71,8 +73,8 @@ impl<'p> Body<'p> {
     /// The parameter `Inputs`, which is a row of signs or else their number.
     pub(super) fn signs(&self, usual: char) -> Vec<char> {
         match self.block.get("Inputs") {
-            text if let Ok(count) = text.parse::<usize>() => vec![usual; count.min(1000)],
-            text => text.chars().filter(|sign| "+-*/|".contains(*sign)).collect(),
+            text if let Ok(count) = text.parse::<usize>() => vec![usual; count.min(MOST_SIGNS)],
+            text => text.chars().filter(|sign| "+-*/|".contains(*sign)).take(MOST_SIGNS).collect(),
         }
     }
 

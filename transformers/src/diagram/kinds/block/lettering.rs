@@ -11,6 +11,8 @@ pub(super) struct Lettering<'p> {
     pub(super) picture: &'p mut Picture,
     /// How many names found no place.
     pub(super) left_out: usize,
+    /// Nothing reaches further down.
+    pub(super) bottom: f64,
     blocks: Vec<Rect>,
     texts: Vec<Rect>,
     strokes: Vec<[DVec2; 2]>,
@@ -25,7 +27,8 @@ impl<'p> Lettering<'p> {
         });
         let strokes = ways.flat_map(|way| way.windows(2).map(|it| [it[0], it[1]])).collect();
         let blocks = bodies.iter().map(Body::rect).collect();
-        Self { picture, left_out: 0, blocks, texts: Vec::new(), strokes }
+        let bottom = picture.bounds().max.y;
+        Self { picture, left_out: 0, bottom, blocks, texts: Vec::new(), strokes }
     }
 
     /// Adds those of a block's own texts that meet no other text and no line.
@@ -34,7 +37,7 @@ impl<'p> Lettering<'p> {
             let rect = mark.bounds();
             let mut others = self.blocks.iter().enumerate().filter(|&(other, _)| other != block);
             if self.is_clear(rect) && !others.any(|(_, other)| other.overlaps(rect)) {
-                self.texts.push(rect);
+                self.claim(rect);
                 self.picture.groups[block].marks.push(mark);
             }
         }
@@ -102,8 +105,15 @@ impl<'p> Lettering<'p> {
         // Two names side by side must not read as one.
         let wide = Rect { min: rect.min - DVec2::X * 1.5, max: rect.max + DVec2::X * 1.5 };
         let is_free = self.is_clear(wide) && !self.blocks.iter().any(|block| block.overlaps(wide));
-        self.texts.extend(is_free.then_some(wide));
+        if is_free {
+            self.claim(wide);
+        }
         is_free
+    }
+
+    fn claim(&mut self, rect: Rect) {
+        self.bottom = self.bottom.max(rect.max.y);
+        self.texts.push(rect);
     }
 
     fn write(&mut self, group: usize, centre: DVec2, lines: &[Line]) -> bool {

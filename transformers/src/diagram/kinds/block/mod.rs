@@ -18,6 +18,8 @@ use crate::simulink::plan::{Block, Plan};
 
 /// The file's coordinates are stretched by this, as our letters are larger than Simulink's.
 const SCALE: f64 = 1.4;
+/// How many places near its own are tried for an annotation.
+const MOST_SHIFTS: i32 = 200;
 
 pub(super) fn list(subject: &Subject) -> Vec<Entry> {
     let plans = crate::simulink::plans(subject.product, subject.bound).unwrap_or_default();
@@ -112,10 +114,14 @@ fn annotate(lettering: &mut Lettering, text: &str, position: &[f64]) {
         [x, y, _, _] => (dvec2(x, y) * SCALE, 0.0),
         _ => return,
     };
-    // It moves up or down until it is clear of all else.
-    let shifts = (0..).map(|step| f64::from(step / 2 * 8 * if step % 2 == 0 { 1 } else { -1 }));
+    // It moves up or down until it is clear of all else, or else stands beneath everything.
+    let shifts =
+        (0..MOST_SHIFTS).map(|step| f64::from(step / 2 * 8 * if step % 2 == 0 { 1 } else { -1 }));
     let mut corners = shifts.map(|shift| corner + DVec2::Y * shift);
-    if let Some(corner) = corners.find(|&corner| lettering.take(corner, size)) {
-        lettering.picture.add(Role::Shape, About::default(), Mark::texts(corner, &lines, align));
-    }
+    let free = corners.find(|&corner| lettering.take(corner, size)).unwrap_or_else(|| {
+        let beneath = corner.with_y(lettering.bottom + 8.0);
+        lettering.take(beneath, size);
+        beneath
+    });
+    lettering.picture.add(Role::Shape, About::default(), Mark::texts(free, &lines, align));
 }
