@@ -115,7 +115,11 @@ fn links_lead_somewhere() {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let path =
                 if file.is_empty() { page.path.clone() } else { page.path.with_file_name(file) };
-            !path.exists() || !anchor.is_empty() && !Page::read(&path).anchors.contains(anchor)
+            // `new --example` copies only the example's own folder.
+            let is_left_behind = page.example().is_some() && file.starts_with("..");
+            is_left_behind
+                || !path.exists()
+                || !anchor.is_empty() && !Page::read(&path).anchors.contains(anchor)
         };
         let links = page.links.iter().filter(|link| !link.contains("://"));
         links.filter(is_broken).map(|link| format!(": `{link}` leads nowhere")).collect()
