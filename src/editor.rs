@@ -80,7 +80,7 @@ pub struct Operation {
     pub name: String,
     /// The class that gives it its body, or else declares it.
     pub class: String,
-    /// The modes that it is offered in. None means all.
+    /// The modes that it is offered in. Empty if it is offered in all.
     pub modes: Vec<String>,
 }
 
@@ -116,6 +116,11 @@ impl Editor {
     /// Renames an element. References follow, in a project also in bound files and the lock.
     pub fn rename(&mut self, element: &str, name: &str) -> Result<Vec<Effect>, Error> {
         effects(self.workspace.rename(element, name))
+    }
+
+    /// Gives a part, such as `Machine.crank`, another class that publishes the same names and types.
+    pub fn swap(&mut self, part: &str, class: &str) -> Result<Vec<Effect>, Error> {
+        effects(self.workspace.swap(part, class))
     }
 
     /// Deletes elements together, so they may use one another.

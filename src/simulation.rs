@@ -1,6 +1,6 @@
 //! Simulating a block diagram.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use hubwright_analysis::dynamics::Response;
 use hubwright_metamodel::Result as Inner;
@@ -24,6 +24,7 @@ use crate::{Error, Message, Model, model};
 pub struct Simulation {
     inner: hubwright_project::Simulation,
     hub_files: Vec<String>,
+    outputs: Vec<PathBuf>,
 }
 
 /// The signals of a simulation.
@@ -59,7 +60,7 @@ impl Simulation {
     pub fn of(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
         let mut inner = hubwright_project::Simulation::default();
         let hub_files = model::names(files).and_then(|names| inner.take_files(&names));
-        Ok(Self { hub_files: hub_files.map_err(Error::of)?, inner })
+        Ok(Self { hub_files: hub_files.map_err(Error::of)?, inner, outputs: Vec::new() })
     }
 
     /// Gives a variable or a block's parameter a number or a MATLAB expression, as `--set` does.
@@ -82,7 +83,7 @@ impl Simulation {
 
     /// Also writes a table, a plot or an animation, as the name's extension says.
     pub fn output(mut self, file: impl AsRef<Path>) -> Self {
-        self.inner.outputs.push(file.as_ref().to_string_lossy().into());
+        self.outputs.push(file.as_ref().into());
         self
     }
 
@@ -94,7 +95,9 @@ impl Simulation {
     }
 
     fn run_in(&self, workspace: &mut Workspace) -> Inner<Signals> {
-        let found = workspace.simulate(&self.inner)?.0.results;
+        let mut request = self.inner.clone();
+        request.outputs = model::names(&self.outputs)?;
+        let found = workspace.simulate(&request)?.0.results;
         let signals = found.traces.into_iter().map(|trace| {
             let response = Response::new(&found.times, &trace.values);
             let settled = response.filter(|response| response.has_settled(Response::BAND));

@@ -43,7 +43,7 @@ use crate::model::names;
 use crate::{Error, Model};
 
 /// How [`save`] writes. The default is one file for each source set, with the computed values.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Saving {
     /// Writes the linked view, `unified_apm`, in which each key has given way to its object.

@@ -15,12 +15,10 @@ use crate::{BoxError, Reading, Value};
 /// Implement what the format can do. The rest is refused, with a message that says so. A transformer
 /// sees only bytes: Hubwright opens the files, and writes them all together or not at all.
 ///
-/// | To be used in | Implement |
-/// |---|---|
-/// | `@bind` with `direction = in` | [`get`](Self::get) |
-/// | Any `@bind` | [`get`](Self::get) and [`patch`](Self::patch) |
-/// | `import`, [`Model::open`](crate::Model::open), a manifest's `model` | [`read`](Self::read); to change those values, `get` and `patch` too |
-/// | `export`, [`Model::export`](crate::Model::export) | [`write`](Self::write) |
+/// - `@bind` needs [`get`](Self::get) and, unless its `direction` is `in`, [`patch`](Self::patch).
+/// - `import`, [`Model::open`](crate::Model::open) and a manifest's `model` need
+///   [`read`](Self::read). To change those values takes `get` and `patch` too.
+/// - `export` and [`Model::export`](crate::Model::export) need [`write`](Self::write).
 pub trait Transformer: Send + Sync + 'static {
     /// What a file holds, as text in the notation, such as `instance lid : Plate { width = 40 }`.
     ///
