@@ -164,7 +164,7 @@ fn put(context: &mut Context, request: &Optimization, found: &Optimized) {
             "path": request.objective,
             "value": json::value(objective),
             "unit": unit(objective),
-            "before": json::value(before),
+            "old": json::value(before),
         })
     });
     let varied = |it: &Varied| {
@@ -172,7 +172,7 @@ fn put(context: &mut Context, request: &Optimization, found: &Optimized) {
         let entry = json!({
             "value": json::value(value),
             "unit": unit(value),
-            "before": json::value(before),
+            "old": json::value(before),
             "bound": bound(it),
         });
         (path.to_string(), entry)
