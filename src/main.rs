@@ -45,10 +45,14 @@ fn interface() -> clap::Command {
     commands::with_examples(Arguments::command())
 }
 
+/// Only help needs the whole interface, which takes a millisecond to build.
+fn arguments() -> Result<Arguments, clap::Error> {
+    Arguments::try_parse().or_else(|_| Arguments::from_arg_matches(&interface().try_get_matches()?))
+}
+
 fn main() -> ExitCode {
-    let parsed = Arguments::from_arg_matches(&interface().get_matches());
     let Arguments { command, folder, json, trust, workspace } =
-        parsed.unwrap_or_else(|error| error.exit());
+        arguments().unwrap_or_else(|error| error.exit());
     terminal::interrupt::install(json);
     let work = move || {
         terminal::progress::show();

@@ -12,12 +12,17 @@ const FIRST_STEPS: [&str; 3] = [
 ];
 
 /// The program's interface, with examples in its own help and in that of every command.
-pub(crate) fn with_examples(program: Command) -> Command {
+pub(crate) fn with_examples(mut program: Command) -> Command {
+    // Only this gives the commands their own commands.
+    program.build();
     let name = program.get_name().to_owned();
     show(program, &FIRST_STEPS).mut_subcommands(|command| add(command, &name))
 }
 
 fn add(command: Command, parent: &str) -> Command {
+    if command.get_name() == "help" {
+        return command;
+    }
     let words = format!("{parent} {}", command.get_name());
     let is_own = |line: &&str| {
         line.strip_prefix(&words).is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))

@@ -5,7 +5,7 @@ use hubwright_project::{DEFAULT_STEP_LIMIT, Export, Form, Options, Setting};
 use hubwright_transformers::diagram::Choice;
 use hubwright_transformers::{Transformer, registry};
 
-/// Loose files in place of the project.
+// Loose files in place of the project.
 #[derive(clap::Args)]
 pub(super) struct Loose {
     /// Work on this file, not on the project. Repeat it for a definition and then its data
@@ -16,7 +16,7 @@ pub(super) struct Loose {
     pub(super) from: Option<String>,
 }
 
-/// What is different for this run.
+// What is different for this run.
 #[derive(clap::Args)]
 pub(super) struct Scenario {
     /// Make a value given, for this run only
@@ -30,7 +30,7 @@ pub(super) struct Scenario {
     relax: Vec<String>,
 }
 
-/// The user's word where a sync would otherwise stop.
+// The user's word where a sync would otherwise stop.
 #[derive(clap::Args)]
 pub(super) struct Decisions {
     /// Settle conflicts with this file's values
@@ -41,7 +41,7 @@ pub(super) struct Decisions {
     force: bool,
 }
 
-/// How an activity or a process is carried out.
+// How an activity or a process is carried out.
 #[derive(clap::Args)]
 pub(super) struct Execution {
     /// Do the work, show what would be written, and write nothing
@@ -55,7 +55,7 @@ pub(super) struct Execution {
     pub(super) max_steps: u64,
 }
 
-/// How output files are written.
+// How output files are written.
 #[derive(clap::Args)]
 #[group(requires = "outputs")]
 pub(super) struct Writing {

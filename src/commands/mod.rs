@@ -39,7 +39,10 @@ pub(crate) use context::Context;
 pub(crate) use examples::with_examples;
 use hubwright_metamodel::{Result, progress};
 
+// A command's flags are built only when it is named. A doc comment on a struct of flags would then
+// take the place of the command's own.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Start a project
     New(new::New),

@@ -25,7 +25,7 @@ pub(crate) struct Variants {
     formula: bool,
 }
 
-/// Which variants are meant, and what becomes of one.
+// Which variants are meant, and what becomes of one.
 #[derive(clap::Args)]
 pub(super) struct Asked {
     /// A top-level instance or a class. None means every instance that is in no catalogue

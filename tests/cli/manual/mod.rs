@@ -143,6 +143,14 @@ fn every_help_has_examples_that_parse() {
 }
 
 #[test]
+fn every_help_starts_with_words_of_its_own() {
+    let mut titles = std::collections::BTreeSet::new();
+    for (command, help) in &Interface::get().helps {
+        assert!(titles.insert(help.lines().next()), "`{command}` is described as another is");
+    }
+}
+
+#[test]
 fn the_list_of_commands_lacks_none() {
     let page = Page::read(&root().join("docs/commands.md"));
     let is_listed = |name: &str| page.spans.iter().any(|it| it.split(' ').next() == Some(name));
