@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
-use hubwright_metamodel::limit;
+use hubwright_metamodel::{Diagnostic, limit};
 
 use commands::{Command, Context};
 
@@ -50,9 +50,21 @@ fn arguments() -> Result<Arguments, clap::Error> {
     Arguments::try_parse().or_else(|_| Arguments::from_arg_matches(&interface().try_get_matches()?))
 }
 
+/// Prints help, or what is wrong with the arguments. For that, `--json` gets its object too.
+fn stop(error: &clap::Error) -> ! {
+    let mut words = std::env::args_os().take_while(|word| *word != "--");
+    if error.use_stderr() && words.any(|word| word == "--json") {
+        let text = error.to_string();
+        let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+        let diagnostics = [terminal::json::diagnostic(&Diagnostic::error(cause.trim_end()))];
+        terminal::print(&format!("{:#}\n", serde_json::json!({ "diagnostics": diagnostics })));
+    }
+    error.exit()
+}
+
 fn main() -> ExitCode {
     let Arguments { command, folder, json, trust, workspace } =
-        arguments().unwrap_or_else(|error| error.exit());
+        arguments().unwrap_or_else(|error| stop(&error));
     terminal::interrupt::install(json);
     let work = move || {
         terminal::progress::show();

@@ -156,3 +156,13 @@ fn a_flag_for_an_output_needs_one() {
     folder.refuse(2, &["solve", "m.hub", "--diagram", "network"], &["--output"]);
     folder.refuse(2, &["solve", "m.hub", "--inputs-only"], &["--output"]);
 }
+
+#[test]
+fn bad_usage_is_told_as_json_too() {
+    let printed = Folder::with(&[]).run(2, &["get", "--sett", "--json"]);
+    let object: serde_json::Value = serde_json::from_str(&printed.out).unwrap();
+    let diagnostic = &object["diagnostics"][0];
+    assert_eq!(diagnostic["severity"], "error");
+    assert!(diagnostic["message"].as_str().unwrap().contains("--sett"), "{diagnostic}");
+    assert!(printed.err.contains("--sett"));
+}
