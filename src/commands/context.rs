@@ -3,13 +3,14 @@
 use std::cell::RefCell;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use hubwright_metamodel::{Report, Result, Severity};
-use hubwright_project::{Files, Memo, Options, Workspace};
+use hubwright_project::{Event, Files, Memo, Options, Workspace};
 use hubwright_transformers::registry;
 use serde_json::Value as Json;
 
-use crate::terminal::{self, diagnostics, json};
+use crate::terminal::{self, diagnostics, json, summary};
 
 pub(crate) struct Context {
     pub(super) folder: PathBuf,
@@ -100,6 +101,21 @@ impl Context {
         match members.iter_mut().find(|(known, _)| known == key) {
             Some((_, earlier)) => *earlier = text(),
             None => members.push((key.into(), text())),
+        }
+    }
+
+    /// Sets the key `files`, to those that are written or to be written.
+    pub(super) fn put_written(&mut self, files: &[Arc<str>]) {
+        self.put("files", || files.iter().map(|name| &**name).collect());
+    }
+
+    /// Sets the keys `changes`, `writes` and `files`.
+    pub(super) fn put_changes(&mut self, files: &[Arc<str>], events: &[Event]) {
+        if self.wants_json() {
+            let [changes, writes] = summary::as_json(events);
+            self.put("changes", || changes);
+            self.put("writes", || writes);
+            self.put_written(files);
         }
     }
 

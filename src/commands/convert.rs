@@ -50,6 +50,6 @@ pub(super) fn write(
             .map(|export| format!("{} is up to date.\n", export.file));
         summary::writes("Wrote:", &written, workspace.events()) + &unchanged.collect::<String>()
     });
-    context.put("files", || written.iter().map(|name| &**name).collect());
+    context.put_written(&written);
     Ok(())
 }

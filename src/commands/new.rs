@@ -5,7 +5,6 @@ use std::path::Path;
 use clap::builder::NonEmptyStringValueParser;
 use hubwright_metamodel::{Diagnostic, Result};
 use hubwright_project::{Files, MANIFEST, draft};
-use serde_json::json;
 
 use super::Context;
 use crate::terminal::{columns, count};
@@ -74,7 +73,7 @@ impl New {
             }
             _ => format!("Started {dir} {origin}. Next:\n  hubwright -C {dir} run\n"),
         });
-        context.put("files", || json!(written.iter().map(|name| &**name).collect::<Vec<_>>()));
+        context.put_written(&written);
         Ok(())
     }
 }

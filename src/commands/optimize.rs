@@ -17,8 +17,7 @@ use crate::terminal::{columns, count, json, summary};
 const MOST_LISTED: usize = 30;
 
 #[derive(clap::Args)]
-#[command(
-    group = clap::ArgGroup::new("goal").required(true))]
+#[command(group = clap::ArgGroup::new("goal").required(true))]
 pub(crate) struct Optimize {
     /// The value, or the expression, that is to be least
     #[arg(long, value_name = "EXPRESSION", group = "goal", allow_hyphen_values = true)]
@@ -71,9 +70,10 @@ impl Optimize {
             .into());
         }
         if !found.is_feasible {
-            return Err(Diagnostic::finding("no design was found that meets every requirement")
-                .hint("widen the ranges, vary more, search from more `--starts`, or `--exempt` a requirement")
-                .into());
+            let finding = Diagnostic::finding("no design was found that meets every requirement");
+            let hint = "widen the ranges, vary more, search from more `--starts`, \
+                        or `--exempt` a requirement";
+            return Err(finding.hint(hint).into());
         }
         if !found.has_converged {
             let message = "no better design was found nearby, but slopes do not confirm this one";
@@ -179,13 +179,12 @@ fn put(context: &mut Context, request: &Optimization, found: &Optimized) {
     };
     context.put("values", || Json::Object(found.varied.iter().map(varied).collect()));
     context.put("requirements", || {
-        let requirements: Vec<_> = found.limits.iter().map(|it| it.requirement.clone()).collect();
-        let mut entries = summary::requirements_as_json(&requirements);
-        for (index, limit) in found.limits.iter().enumerate() {
-            entries[index]["binds"] = json!(limit.binds);
-            entries[index]["price"] = json!(limit.price);
-        }
-        entries
+        let entry = |limit: &Limit| {
+            let mut entry = summary::requirement_as_json(&limit.requirement);
+            (entry["binds"], entry["price"]) = (json!(limit.binds), json!(limit.price));
+            entry
+        };
+        found.limits.iter().map(entry).collect()
     });
     context
         .put("binding", || found.limits.iter().filter(|it| it.binds).map(Limit::title).collect());

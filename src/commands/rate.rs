@@ -41,7 +41,7 @@ impl Rate {
             let files = if self.dry_run { workspace.prepare()? } else { workspace.commit()? };
             let title = if self.dry_run { "Would write:" } else { "Wrote:" };
             context.say(|| summary::writes(title, &files, &[]));
-            context.put("files", || files.iter().map(|name| &**name).collect());
+            context.put_written(&files);
             Ok(())
         })
     }

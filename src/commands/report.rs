@@ -33,7 +33,7 @@ impl Report {
                 [] => format!("{} is up to date.\n", self.output),
                 _ => summary::writes("Wrote:", &written, workspace.events()),
             });
-            context.put("files", || written.iter().map(|name| &**name).collect());
+            context.put_written(&written);
             Ok(())
         })
     }

@@ -52,7 +52,5 @@ pub(super) fn show(context: &mut Context, files: &[Arc<str>], events: &[Event]) 
             summary::writes("Wrote:", files, events)
         }
     });
-    for (key, value) in summary::as_json(files, events) {
-        context.put(key, || value);
-    }
+    context.put_changes(files, events);
 }

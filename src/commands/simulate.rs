@@ -75,7 +75,7 @@ impl Simulate {
         context.put("rows", || json!(results.times.len()));
         context.put("steps", || json!(results.steps));
         context.put("signals", || Json::Object(signals.collect()));
-        context.put("files", || written.iter().map(|name| &**name).collect());
+        context.put_written(&written);
         Ok(())
     }
 }

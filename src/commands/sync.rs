@@ -94,9 +94,7 @@ pub(super) fn conclude(
             summary::printed(workspace.printed()) + &work + &summary::costly(workspace.costly());
         work + &summary::requirements(&requirements) + &writes
     });
-    for (key, value) in summary::as_json(files, events) {
-        context.put(key, || value);
-    }
+    context.put_changes(files, events);
     context.put("requirements", || summary::requirements_as_json(&requirements));
     super::inbox::announce(context, if outcome.is_ok() { &notices } else { &[] }, finish);
     outcome.map(|_| ())
@@ -109,6 +107,6 @@ fn undo(context: &mut Context) -> Result<()> {
     }
     let restored = files.undo()?;
     context.say(|| summary::writes("Restored:", &restored, &[]));
-    context.put("files", || restored.iter().map(|name| &**name).collect());
+    context.put_written(&restored);
     Ok(())
 }

@@ -11,7 +11,7 @@ use serde_json::{Value as Json, json};
 use super::flags::{Loose, Scenario};
 use super::{Context, convert};
 use crate::terminal::family::{self, Naming, shown};
-use crate::terminal::{columns, json, summary};
+use crate::terminal::{columns, json, one_line, summary};
 
 #[derive(clap::Args)]
 pub(crate) struct Variants {
@@ -253,7 +253,8 @@ fn show_checked(context: &mut Context, checked: &Checked, all: &Family, naming: 
             family::variants(conflicting),
             cause.name()
         );
-        let hint = "every requirement counts as unknown there; `solve --set` with these options tells more";
+        let hint = "every requirement counts as unknown there; \
+                    `solve --set` with these options tells more";
         context.report.push(Diagnostic::finding(message).at(cause.place.clone()).hint(hint));
     }
     context.say(|| {
@@ -262,7 +263,7 @@ fn show_checked(context: &mut Context, checked: &Checked, all: &Family, naming: 
             let counts = [&it.pass, &it.fail, &it.unknown].map(Count::to_string);
             counts
                 .into_iter()
-                .chain([naming.name(&it.cause.path), family::text(&it.cause)])
+                .chain([naming.name(&it.cause.path), one_line(&it.cause.text)])
                 .collect()
         };
         let rows: Vec<_> = [headings].into_iter().chain(requirements.iter().map(row)).collect();
@@ -277,7 +278,7 @@ fn show_checked(context: &mut Context, checked: &Checked, all: &Family, naming: 
                     naming.name(&it.cause.path),
                     format!("line {}", it.number),
                     family::variants(&it.variants),
-                    family::text(&it.cause),
+                    one_line(&it.cause.text),
                 ]
             })
             .collect();

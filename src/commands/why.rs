@@ -7,7 +7,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::Context;
 use super::flags::{Loose, Scenario};
-use crate::terminal::json;
+use crate::terminal::{json, one_line};
 
 /// How many inputs of one value, and rules or values of one block, are shown; `--json` has them all.
 const MOST_LISTED: usize = 25;
@@ -148,10 +148,6 @@ fn at_most(mut items: Vec<String>) -> Vec<String> {
 /// A path, and after it the name of the item that it only counts to.
 pub(super) fn with_item(path: &str, item: Option<&str>) -> String {
     item.map_or_else(|| path.into(), |item| format!("{path} ({item})"))
-}
-
-pub(super) fn one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 pub(super) fn rule_as_json(Rule { kind, name, text, place }: &Rule) -> Json {

@@ -77,11 +77,6 @@ pub(crate) fn cause(cause: &Cause) -> Json {
     })
 }
 
-/// A rule's text on one line.
-pub(crate) fn text(cause: &Cause) -> String {
-    cause.text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
 /// A condition on one line or, if it is long, with one for each of its outermost alternatives.
 pub(crate) fn lines(condition: &str) -> Vec<String> {
     const WIDEST: usize = 80;

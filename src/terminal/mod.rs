@@ -51,6 +51,11 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// A text with one blank between its words.
+pub(crate) fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 /// A time that something took, in a unit that suits it.
 pub(crate) fn duration(seconds: f64) -> String {
     match seconds {

@@ -8,7 +8,7 @@ use hubwright_metamodel::Value;
 use hubwright_project::{Costly, Event, Update};
 use serde_json::{Value as Json, json};
 
-use super::{columns, count, json};
+use super::{columns, count, json, one_line};
 
 /// How many values of one file are listed; `--json` has them all.
 const MOST_LISTED: usize = 30;
@@ -76,23 +76,21 @@ pub(crate) fn changes(events: &[Event]) -> String {
 /// Each requirement with its verdict.
 pub(crate) fn requirements(requirements: &[Requirement]) -> String {
     let row = |found: &Requirement| {
-        let verdict =
-            if found.verdict == Verdict::Fail { "FAIL".into() } else { found.verdict.to_string() };
         let margin = if found.margin.is_known() {
             format!("margin {:#}", found.margin)
         } else {
             String::new()
         };
-        vec![
-            verdict,
-            found.path.to_string(),
-            margin,
-            found.text.split_whitespace().collect::<Vec<_>>().join(" "),
-        ]
+        vec![verdict(found.verdict), found.path.to_string(), margin, one_line(&found.text)]
     };
     let (passed, others): (Vec<_>, Vec<_>) =
         requirements.iter().partition(|found| found.verdict == Verdict::Pass);
     section("Requirements:", &listed("  ", others.into_iter().chain(passed).map(row).collect()))
+}
+
+/// A verdict for a table, in which a failure stands out.
+pub(crate) fn verdict(verdict: Verdict) -> String {
+    if verdict == Verdict::Fail { "FAIL".into() } else { verdict.to_string() }
 }
 
 /// Each file that changes, with the values that change in it.
@@ -135,8 +133,8 @@ pub(crate) fn writes(title: &str, files: &[Arc<str>], events: &[Event]) -> Strin
     section(title, &text)
 }
 
-/// The `changes`, `writes` and `files` of `--json`.
-pub(crate) fn as_json(files: &[Arc<str>], events: &[Event]) -> [(&'static str, Json); 3] {
+/// The `changes` and the `writes` of `--json`.
+pub(crate) fn as_json(events: &[Event]) -> [Json; 2] {
     let update = |update: &Update| {
         let unit = json::unit_of(&update.new).or(json::unit_of(&update.old));
         json!({
@@ -165,22 +163,22 @@ pub(crate) fn as_json(files: &[Arc<str>], events: &[Event]) -> [(&'static str, J
             | Event::Generated { .. } => {}
         }
     }
-    [
-        ("changes", changes.into()),
-        ("writes", writes.into()),
-        ("files", files.iter().map(|name| &**name).collect()),
-    ]
+    [changes.into(), writes.into()]
 }
 
 /// The `requirements` of `--json`.
 pub(crate) fn requirements_as_json(requirements: &[Requirement]) -> Json {
-    let entry = |found: &Requirement| {
-        json!({
-            "path": found.path.to_string(), "text": *found.text, "status": found.verdict.to_string(),
-            "margin": json::value(&found.margin), "unit": json::unit_of(&found.margin).map(|unit| unit.symbol()),
-        })
-    };
-    requirements.iter().map(entry).collect()
+    requirements.iter().map(requirement_as_json).collect()
+}
+
+pub(crate) fn requirement_as_json(found: &Requirement) -> Json {
+    json!({
+        "path": found.path.to_string(),
+        "text": *found.text,
+        "status": found.verdict.to_string(),
+        "margin": json::value(&found.margin),
+        "unit": json::unit_of(&found.margin).map(|unit| unit.symbol()),
+    })
 }
 
 /// A title, and the first of some rows.

@@ -208,9 +208,7 @@ impl Writing {
                 false => ("Wrote:", workspace.commit()?),
             };
             context.say(|| summary::writes(title, &files, workspace.events()));
-            for (key, value) in summary::as_json(&files, workspace.events()) {
-                context.put(key, || value);
-            }
+            context.put_changes(&files, workspace.events());
             Ok(())
         })
     }

@@ -1,13 +1,13 @@
 //! Showing values and requirements before and after.
 
-use hubwright_analysis::equations::Verdict;
 use hubwright_metamodel::Value;
 use hubwright_project::impact::{Changes, RequirementChange, Trial, ValueChange};
 use serde_json::{Value as Json, json};
 
 use super::reach::signed;
 use super::{Context, file_table, put_files, table};
-use crate::terminal::{count, json, summary};
+use crate::terminal::summary::{requirement_as_json, verdict};
+use crate::terminal::{count, json};
 
 pub(super) fn show(context: &mut Context, trial: &Trial, top: usize) {
     let Trial { given, changes, files, undecided } = trial;
@@ -42,7 +42,7 @@ pub(crate) fn tables(Changes { values, requirements }: &Changes, top: usize) -> 
 /// Sets the `changes` and `requirements` of `--json`.
 pub(crate) fn put(context: &mut Context, Changes { values, requirements }: &Changes) {
     let entry = |change @ RequirementChange { old, new }: &RequirementChange| {
-        let mut entry = summary::requirements_as_json(std::slice::from_ref(new))[0].take();
+        let mut entry = requirement_as_json(new);
         entry["oldStatus"] = old.as_ref().map(|old| old.verdict.to_string()).into();
         entry["oldMargin"] = old.as_ref().map(|old| json::value(&old.margin)).into();
         entry["startsToFail"] = change.starts_to_fail().into();
@@ -50,10 +50,6 @@ pub(crate) fn put(context: &mut Context, Changes { values, requirements }: &Chan
     };
     context.put("changes", || values.iter().map(value_as_json).collect());
     context.put("requirements", || requirements.iter().map(entry).collect());
-}
-
-pub(super) fn verdict(verdict: Verdict) -> String {
-    if verdict == Verdict::Fail { "FAIL".into() } else { verdict.to_string() }
 }
 
 fn value_row(change: &ValueChange) -> Vec<String> {

@@ -6,8 +6,8 @@ use hubwright_project::impact::{Impact, RequirementReached, ValueReached};
 use serde_json::json;
 
 use super::{Context, file_table, put_files, table};
-use crate::commands::why::{one_line, rule_as_json, with_item};
-use crate::terminal::{count, json, summary};
+use crate::commands::why::{rule_as_json, with_item};
+use crate::terminal::{count, json, one_line, summary};
 
 pub(super) fn show(context: &mut Context, path: &Path, impact: &Impact, top: usize) {
     let Impact { value, values, requirements, equations, files } = impact;
@@ -49,8 +49,7 @@ pub(super) fn show(context: &mut Context, path: &Path, impact: &Impact, top: usi
     });
     context.put("requirements", || {
         let entry = |RequirementReached { requirement, slope, limit }: &RequirementReached| {
-            let mut entry =
-                summary::requirements_as_json(std::slice::from_ref(requirement))[0].take();
+            let mut entry = summary::requirement_as_json(requirement);
             (entry["slope"], entry["limit"]) = (json!(slope), json::value(limit));
             entry
         };
@@ -96,7 +95,7 @@ fn requirement_row(reached: &RequirementReached, changed: &Value) -> Vec<String>
     };
     let margin = &requirement.margin;
     vec![
-        super::changes::verdict(requirement.verdict),
+        summary::verdict(requirement.verdict),
         requirement.path.to_string(),
         if margin.is_known() { format!("margin {margin:#}") } else { String::new() },
         limit,

@@ -213,7 +213,7 @@ impl SweepCommand {
             study::write(root, &self.outputs, (results, &table), style, &mut context.report)?;
         context.say(|| show::text(&table) + &summary::writes("Wrote:", &written, &[]));
         show::put(context, &table);
-        context.put("files", || written.iter().map(|name| &**name).collect());
+        context.put_written(&written);
         // The model's own warnings have been given already, with their source.
         let said: Vec<_> =
             context.report.diagnostics().iter().map(|it| it.message.clone()).collect();

@@ -23,7 +23,7 @@ fn conclude(context: &mut Context, mut store: Store, done: &str) -> Result<()> {
     let files = store.commit()?;
     context.report.extend(store.report.diagnostics().iter().cloned());
     context.say(|| done.to_owned() + &summary::writes("Wrote:", &files, &[]));
-    context.put("files", || files.iter().map(|name| &**name).collect());
+    context.put_written(&files);
     Ok(())
 }
 
