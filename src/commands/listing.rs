@@ -61,7 +61,7 @@ impl Listing {
 
     pub(super) fn print(self, context: &mut Context) {
         match self {
-            Self::Text(columns) => context.say(|| columns.lines("")),
+            Self::Text(columns) => columns.pages().for_each(|page| context.say(|| page)),
             Self::Json(object, _) => context.put_text("values", || object.finish()),
         }
     }

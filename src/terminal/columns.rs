@@ -1,9 +1,11 @@
 //! Rows as lines, with their columns aligned.
 
 use std::fmt::{Display, Write};
+use std::ops::Range;
 
 /// One long cell is not to push every other row aside.
 const WIDEST: usize = 72;
+const ROWS_OF_A_PAGE: usize = 1000;
 
 /// Rows in one text, so that a million of them cost no allocation each.
 #[derive(Default)]
@@ -19,7 +21,7 @@ pub(crate) struct Columns {
 pub(crate) fn columns(indent: &str, rows: &[Vec<String>]) -> String {
     let mut columns = Columns::default();
     rows.iter().for_each(|row| columns.add(row));
-    columns.lines(indent)
+    columns.lines(indent, 0..rows.len())
 }
 
 impl Columns {
@@ -34,11 +36,19 @@ impl Columns {
         self.row_ends.push(self.cell_ends.len());
     }
 
+    /// The lines in pieces, so that a million of them are not held twice.
+    pub(crate) fn pages(&self) -> impl Iterator<Item = String> {
+        let count = self.row_ends.len();
+        let firsts = (0..count).step_by(ROWS_OF_A_PAGE);
+        firsts.map(move |first| self.lines("", first..count.min(first + ROWS_OF_A_PAGE)))
+    }
+
     /// A column that is empty throughout takes no room.
-    pub(crate) fn lines(&self, indent: &str) -> String {
-        let spaces = " ".repeat(WIDEST + 2);
-        let (mut text, mut first_cell, mut start) = (String::with_capacity(self.cells.len()), 0, 0);
-        for &row_end in &self.row_ends {
+    fn lines(&self, indent: &str, rows: Range<usize>) -> String {
+        let (spaces, mut text) = (" ".repeat(WIDEST + 2), String::new());
+        let mut first_cell = self.row_ends[..rows.start].last().copied().unwrap_or(0);
+        let mut start = self.cell_ends[..first_cell].last().copied().unwrap_or(0);
+        for &row_end in &self.row_ends[rows] {
             text += indent;
             let margin = text.len();
             let ends = self.cell_ends[first_cell..row_end].iter().zip(&self.widths);
@@ -57,4 +67,17 @@ impl Columns {
 
 fn length(cell: &str) -> usize {
     if cell.is_ascii() { cell.len() } else { cell.chars().count() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pages_are_aligned_with_each_other() {
+        let mut columns = Columns::default();
+        (0..2500).for_each(|row| columns.add(&[row.to_string(), String::new(), "µ".into()]));
+        let expected: String = (0..2500).map(|row| format!("{row:<4}  µ\n")).collect();
+        assert_eq!(columns.pages().collect::<String>(), expected);
+    }
 }
