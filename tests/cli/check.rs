@@ -2,27 +2,7 @@
 
 use crate::support::Folder;
 
-const FAULTY: &str = r#"<xmi:XMI xmlns:xmi="http://www.omg.org/spec/XMI/20131001" xmlns:uml="http://www.omg.org/spec/UML/20131001" xmlns:Shop="urn:shop">
-<uml:Model xmi:id="m" name="M">
-<packagedElement xmi:type="uml:Class" xmi:id="a" name="A"><generalization xmi:id="ab" general="b"/></packagedElement>
-<packagedElement xmi:type="uml:Class" xmi:id="b" name="B"><generalization xmi:id="ba" general="a"/></packagedElement>
-<packagedElement xmi:type="uml:Class" xmi:id="c" name="C" isAbstract="maybe">
-<ownedAttribute xmi:id="lost" name="lost" type="gone"/>
-<ownedAttribute xmi:id="n" name="n"><type href="http://www.omg.org/spec/UML/20131001/PrimitiveTypes.xmi#Integer"/></ownedAttribute>
-<ownedAttribute xmi:id="inner" name="inner" type="c" aggregation="composite"/>
-<ownedAttribute xmi:id="far" name="far"><type href="elsewhere.xmi#x"/></ownedAttribute>
-</packagedElement>
-<packagedElement xmi:type="uml:InstanceSpecification" xmi:id="i" name="i" classifier="c">
-<slot xmi:id="s" definingFeature="n"><value xmi:type="uml:LiteralInteger" value="1"/>
-<value xmi:type="uml:LiteralString" value="many"/></slot>
-</packagedElement>
-<packagedElement xmi:type="uml:Profile" xmi:id="p" name="Shop" URI="urn:shop">
-<packagedElement xmi:type="uml:Stereotype" xmi:id="made" name="made"><ownedAttribute xmi:id="base" name="base_Class"/></packagedElement>
-</packagedElement>
-</uml:Model>
-<Shop:made xmi:id="x" base_Class="n"/>
-</xmi:XMI>
-"#;
+const FAULTY: &str = include_str!("xmi/faulty.xmi");
 
 #[test]
 fn each_fault_of_an_xmi_model_is_found_with_its_line() {

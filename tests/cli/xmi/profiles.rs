@@ -11,20 +11,7 @@ profile Shop {
 }
 ";
 
-const PARTS: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
-<xmi:XMI xmlns:xmi="http://www.omg.org/spec/XMI/20131001" xmlns:uml="http://www.eclipse.org/uml2/5.0.0/UML" xmlns:Shop="http:///schemas/Shop/older/0">
-  <uml:Model xmi:id="_m" name="Parts">
-    <packagedElement xmi:type="uml:Class" xmi:id="_pin" name="Pin"/>
-    <profileApplication xmi:id="_applied">
-      <appliedProfile href="Shop.profile.uml#Tools.Shop"/>
-    </profileApplication>
-  </uml:Model>
-  <Shop:made xmi:id="_made" base_Class="_pin" finish="ground">
-    <batches>3</batches>
-    <batches>5</batches>
-  </Shop:made>
-</xmi:XMI>
-"#;
+const PARTS: &str = include_str!("parts.uml");
 
 /// Saves the parts with a version of their profile, and returns the warnings.
 fn save_with(profile: &str) -> String {
