@@ -170,6 +170,11 @@ fn a_part_is_swapped_only_for_one_that_publishes_the_same() {
     let folder = Folder::project(by_interface, &[]);
     folder.run(0, &["edit", "swap", "lift.drive", "Large"]);
     assert_eq!(folder.number("lift.drive.torque"), 9.0);
+
+    let mut editor = hubwright::Editor::open([folder.path("model.hub")]).unwrap();
+    editor.swap("lift.drive", "Small").unwrap();
+    editor.save().unwrap();
+    assert_eq!(folder.number("lift.drive.torque"), 2.0);
 }
 
 #[test]
