@@ -29,6 +29,7 @@ TARGETS = {
     "lock": ("lock", "project/src/sync"),
     "matlab": ("m", "transformers/src/matlab"),
     "notation": ("hub", "metamodel/src/notation metamodel/src/expr analysis/src/equations"),
+    "replies": ("freecad log matlab slurm", "project/src/cad project/src/programs"),
     "requests": ("txt fcstd", "project/src transformers/src/cad_text transformers/src/scripts"),
     "scenes": ("wrl wrz stl", "transformers/src/vrml transformers/src/stl"),
     "simulink": ("mdl slx", "transformers/src/simulink"),

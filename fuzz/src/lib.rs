@@ -8,6 +8,7 @@ mod code;
 mod findings;
 mod project;
 mod reading;
+mod replies;
 mod requests;
 
 use hubwright_metamodel::File;
@@ -15,6 +16,7 @@ use hubwright_metamodel::File;
 pub use code::code;
 pub use findings::collect;
 pub use project::project;
+pub use replies::replies;
 pub use requests::requests;
 
 /// Reads, writes and changes the files of a bundle, which must all have one of `extensions`.

@@ -12,7 +12,8 @@ use crate::bundle;
 const NAMES: &str = "hubwright.toml hubwright.lock hubwright.inbox model.hub parts.csv data.m \
     cases.csv ratings.xlsx rig.measures page.tera shard.jsonl components/versions.toml \
     components/Lib/v1/lib.hub components/Lib/v2/lib.hub workspaces/main.toml workspaces/trial.toml \
-    .hubwright/journal .hubwright/undo .hubwright/trace.json";
+    .hubwright/journal .hubwright/undo .hubwright/trace.json .hubwright/cache/index.json \
+    .hubwright/generated .hubwright/workspace job.points";
 
 /// Syncs a bundle that holds a project's files.
 pub fn project(input: &[u8]) {

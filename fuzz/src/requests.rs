@@ -2,16 +2,18 @@
 //!
 //! A line is a verb and its argument. Several arguments have ` ; ` between them.
 
+use std::fs;
 use std::path::Path;
 
-use hubwright_metamodel::{Element, File, Report, Result};
-use hubwright_profiles::functions;
-use hubwright_project::study::{self, Goal, Optimization, Progress, Shard, Sweep, SweepRequest};
+use hubwright_metamodel::{Report, Result};
+use hubwright_project::study::{
+    self, Goal, Optimization, Progress, Shard, Slurm, Sweep, SweepRequest,
+};
 use hubwright_project::versions::Store;
-use hubwright_project::{Files, Inbox, Options, Responses, Subject, Workspace, find_result};
+use hubwright_project::{Files, Inbox, Options, Responses, Subject, Workspace};
 use hubwright_transformers::registry;
 
-use crate::{bundle, changing, project, reading};
+use crate::{bundle, changing, project};
 
 const MOST_REQUESTS: usize = 3;
 const MOST_STEPS: u64 = 200;
@@ -19,33 +21,20 @@ const MOST_STEPS: u64 = 200;
 /// Makes a bundle's requests of its last file, and of the project that its files are.
 pub fn requests(input: &[u8]) {
     let files = bundle::files(input);
-    let [first, others @ .., last] = &files[..] else { return };
+    let [first, .., last] = &files[..] else { return };
     let (Ok(lines), "requests") = (str::from_utf8(&first.bytes), &*first.name) else { return };
     let requests = lines.lines().take(MOST_REQUESTS);
     let requests = requests.map(|line| line.split_once(' ').unwrap_or((line, "")));
     for request in requests.clone() {
-        match request {
-            ("address", address) if registry::for_file(&last.name).is_ok() => {
-                changing::patch_at(last, address);
-            }
-            ("results", _) => _ = find_results(others, last),
-            _ => {}
+        if let ("address", address) = request
+            && registry::for_file(&last.name).is_ok()
+        {
+            changing::patch_at(last, address);
         }
     }
     project::on_disk(&files, |folder| {
         requests.for_each(|(verb, argument)| _ = of_project(folder, verb, argument));
     });
-}
-
-/// What a model's operations would find in the text that a program printed.
-fn find_results(model: &[File], printed: &File) -> Result<()> {
-    let product = reading::read(model)?;
-    let elements = product.hub().own_models().flat_map(Element::descendants);
-    for operation in elements.filter(|&element| functions::is_function(element)) {
-        let results = functions::function(operation)?.into_iter().flat_map(|it| it.results);
-        results.for_each(|result| _ = find_result(printed, &result));
-    }
-    Ok(())
 }
 
 fn of_project(folder: &Path, verb: &str, argument: &str) -> Result<()> {
@@ -85,7 +74,8 @@ fn of_project(folder: &Path, verb: &str, argument: &str) -> Result<()> {
                 observed: vec![rest.into()],
                 outputs: Vec::new(),
             };
-            Sweep::new(&mut open()?, &request)?;
+            let sweep = Sweep::new(&mut open()?, &request)?;
+            take_points(&sweep, folder)?;
         }
         "optimize" => {
             let (objective, condition) = rest.split_once(" ; ").unwrap_or((rest, "true"));
@@ -105,6 +95,22 @@ fn of_project(folder: &Path, verb: &str, argument: &str) -> Result<()> {
             results.table().write(first, None)?;
         }
         _ => {}
+    }
+    Ok(())
+}
+
+/// What a Slurm task does with `job.points`, once that starts with its sweep's key.
+fn take_points(sweep: &Sweep, folder: &Path) -> Result<()> {
+    let path = folder.join("job.points");
+    let Ok(points) = fs::read(&path) else { return Ok(()) };
+    // This makes the sweep's folder, which is named by the key.
+    let count = sweep.resume(|_| true)?.count();
+    for store in fs::read_dir(folder.join(".hubwright/sweeps")).into_iter().flatten().flatten() {
+        let key = store.file_name();
+        let listed = [key.as_encoded_bytes(), &b"\n"[..], &points[..]].concat();
+        fs::write(&path, listed).expect("it has just been read");
+        let taken = Slurm::points_of_task(sweep, &path).unwrap_or_default();
+        assert!(taken.iter().all(|&point| point < count), "a task has a point beyond the last");
     }
     Ok(())
 }

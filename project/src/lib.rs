@@ -49,6 +49,7 @@ mod watch;
 mod workspace;
 
 pub use addressed::Addressed;
+pub use cad::FreeCadReply;
 pub use comparing::Comparison;
 pub use drafting::draft;
 pub use event::{Event, Update};
@@ -63,7 +64,7 @@ pub use manifest::{MANIFEST, Manifest};
 pub use measuring::{density_of, measure_file};
 pub use memo::Memo;
 pub use operations::{Outputs, Receivers};
-pub use programs::find_result;
+pub use programs::{MatlabReply, find_result};
 pub use running::{Course, CustomAction, Ending, Firing, Mark, Trace};
 pub use serving::{Server, Subject};
 pub use setting::{Setting, parse_value};

@@ -171,17 +171,9 @@ impl Request {
     }
 
     fn answer(&self, reply: &[u8], output: Vec<u8>) -> Result<Arc<Answer>> {
-        let refusal = |why: &str| {
-            Diagnostic::error(format!("`{}`, in FreeCAD: {why}", self.subject))
-                .at(self.place.clone())
-        };
-        let reply: Reply = serde_json::from_slice(reply)
-            .map_err(|error| refusal(&format!("its reply cannot be read: {error}")))?;
-        match &reply.refusal {
-            None if reply.is_consistent() => Ok(Arc::new(Answer { reply, output })),
-            None => Err(refusal("its reply names shapes or points that it lacks").into()),
-            Some(found) => Err(found.advise(refusal(&found.message)).into()),
-        }
+        let reply = Reply::read(reply, &self.subject);
+        let reply = reply.map_err(|failure| failure.or_at(self.place.clone()))?;
+        Ok(Arc::new(Answer { reply, output }))
     }
 }
 

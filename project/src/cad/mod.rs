@@ -9,4 +9,5 @@ mod writing;
 
 pub(crate) use freecad::{Answers, FreeCad};
 pub(crate) use reading::{Wanted, files_of_solids};
+pub use reply::Reply as FreeCadReply;
 pub(crate) use writing::action;

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 use hubwright_analysis::geometry::{Bounds, Brep, Mesh, Moments};
-use hubwright_metamodel::Diagnostic;
+use hubwright_metamodel::{Diagnostic, Result};
 use serde::Deserialize;
 
 pub(super) const MM_PER_METRE: f64 = 1e3;
@@ -10,10 +10,11 @@ pub(super) const MM_PER_METRE: f64 = 1e3;
 /// How many names a hint lists.
 const MOST_CHOICES: usize = 20;
 
+/// The shapes and datums that FreeCAD has found.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub(super) struct Reply {
-    pub(super) refusal: Option<Refusal>,
+pub struct Reply {
+    refusal: Option<Refusal>,
     pub(super) shapes: Vec<Shape>,
     pub(super) occurrences: Vec<Occurrence>,
     pub(super) datums: Vec<Datum>,
@@ -23,8 +24,8 @@ pub(super) struct Reply {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub(super) struct Refusal {
-    pub(super) message: String,
+struct Refusal {
+    message: String,
     hint: String,
     wanted: String,
     choices: Vec<String>,
@@ -66,7 +67,24 @@ pub(super) struct Datum {
 }
 
 impl Reply {
-    pub(super) fn is_consistent(&self) -> bool {
+    /// Reads the reply to a job about `subject`. One that FreeCAD has refused is an error.
+    pub fn read(bytes: &[u8], subject: &str) -> Result<Self> {
+        let refusal = |why: &str| Diagnostic::error(format!("`{subject}`, in FreeCAD: {why}"));
+        let reply: Self = serde_json::from_slice(bytes)
+            .map_err(|error| refusal(&format!("its reply cannot be read: {error}")))?;
+        match &reply.refusal {
+            None if reply.is_consistent() => Ok(reply),
+            None => Err(refusal("its reply names shapes or points that it lacks").into()),
+            Some(found) => Err(found.advise(refusal(&found.message)).into()),
+        }
+    }
+
+    /// All occurrences as one shape in the job's frame.
+    pub fn whole(&self) -> Brep {
+        self.joined(&self.occurrences)
+    }
+
+    fn is_consistent(&self) -> bool {
         let is_whole = |shape: &Shape| {
             shape.triangles.as_flattened().iter().all(|&at| (at as usize) < shape.points.len())
         };
@@ -92,7 +110,7 @@ impl Reply {
 }
 
 impl Refusal {
-    pub(super) fn advise(&self, error: Diagnostic) -> Diagnostic {
+    fn advise(&self, error: Diagnostic) -> Diagnostic {
         let error = if self.hint.is_empty() { error } else { error.hint(&self.hint) };
         let error = error.suggest(&self.wanted, &self.choices);
         match self.choices.len() {

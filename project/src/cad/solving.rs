@@ -71,7 +71,7 @@ impl Workspace {
         let mut given = Vec::new();
         for ((&id, answer), request) in solids.iter().zip(freecad.ask(&requests)?).zip(requests) {
             let (reply, solid) = (&answer.reply, product.node(id));
-            let brep = reply.joined(&reply.occurrences);
+            let brep = reply.whole();
             if brep.moments.is_none_or(|moments| moments.amount == 0.0) {
                 let message =
                     format!("`{}` has no solid in its file, or has open surfaces", solid.path());

@@ -5,15 +5,13 @@
 
 use std::fs;
 use std::path::Path;
-use std::str::SplitAsciiWhitespace;
 
 use hubwright_metamodel::{Diagnostic, Place, Report, Result, Source, Value};
 use hubwright_templates::MATLAB_CALL;
 use serde_json::json;
 
 use super::functions::{Call, Reply};
-use super::process::Printed;
-use super::{Job, Scratch, Tool, shape};
+use super::{Job, MatlabReply, Scratch, Tool};
 
 pub(super) const INTERPRETER: Tool = Tool {
     title: "GNU Octave or MATLAB",
@@ -24,9 +22,6 @@ pub(super) const INTERPRETER: Tool = Tool {
 
 /// The function in [`MATLAB_CALL`].
 const CALLER: &str = "hubwright_call";
-
-/// Cell arrays that are nested deeper are not read.
-const MAX_NESTING: usize = 32;
 
 /// Calls the function `name` in the project's `folder`.
 pub(super) fn run(mut call: Call, folder: &str, name: &str) -> Result<Reply> {
@@ -39,12 +34,14 @@ pub(super) fn run(mut call: Call, folder: &str, name: &str) -> Result<Reply> {
     let workspace = scratch.copy(call.files, folder)?;
     call.furnish(std::iter::empty())?;
     let templates = crate::rendering::overrides(call.files, call.report)?;
-    let caller = MATLAB_CALL.render_with(&templates, &json!({
+    let inner = workspace.strip_prefix(scratch.top()).unwrap_or(&workspace);
+    let data = json!({
         "function": name,
-        "folder": text(&workspace.strip_prefix(scratch.top()).unwrap_or(&workspace).to_string_lossy()),
+        "folder": text(&inner.to_string_lossy()),
         "inputs": call.inputs.iter().map(literal).collect::<Vec<_>>(),
         "results": function.results.len(),
-    }))?;
+    });
+    let caller = MATLAB_CALL.render_with(&templates, &data)?;
     scratch.write(&scratch.top().join(format!("{CALLER}.m")), caller.as_bytes())?;
 
     let (title, options) = dialect(&program);
@@ -59,25 +56,28 @@ pub(super) fn run(mut call: Call, folder: &str, name: &str) -> Result<Reply> {
     };
     let printed = job.run(scratch)?;
     let reply = fs::read_to_string(scratch.top().join("reply.txt")).unwrap_or_default();
-    let mut words = Words(reply.split_ascii_whitespace());
-    if reply.starts_with("error") {
-        call.report.extend(printed.remarks(title));
-        return Err(words.error(title, name, folder, scratch, &printed).into());
+    match MatlabReply::read(&reply, &function.results) {
+        MatlabReply::Returned(results) => {
+            let results = results?;
+            call.report.extend(printed.remarks(title));
+            Ok(Reply { program: title.into(), results })
+        }
+        MatlabReply::Failed { message, stack } => {
+            call.report.extend(printed.remarks(title));
+            let quoted = printed.quote(message.as_bytes());
+            let error = Diagnostic::error(format!("{title} says: {}", quoted.trim_start()));
+            let mut error = located(error, &stack, scratch);
+            if error.place.is_none() && message.contains(&format!("'{name}'")) {
+                let hint = format!("put `{name}.m` in `{folder}`, or correct `workspacePath`");
+                error = error.hint(hint);
+            }
+            Err(error.into())
+        }
+        MatlabReply::CutShort => {
+            let error = Diagnostic::error(format!("{title} ended before `{name}` returned"));
+            Err(printed.explain(error.hint("the function must not call `exit` or `quit`")).into())
+        }
     }
-    let cut_short = || {
-        let error = Diagnostic::error(format!("{title} ended before `{name}` returned"));
-        printed.explain(error.hint("the function must not call `exit` or `quit`"))
-    };
-    // The results are the items of one cell array, whose kind and size come first.
-    words.0.nth(2).ok_or_else(cut_short)?;
-    let mut results = Vec::new();
-    for result in &function.results {
-        let value = words.value(0).ok_or_else(cut_short)?;
-        let value = value.and_then(|value| shape::fit(&value, result, None));
-        results.push(value.map_err(|failure| shape::blame(result, failure))?);
-    }
-    call.report.extend(printed.remarks(title));
-    Ok(Reply { program: title.into(), results })
 }
 
 /// The interpreter's name, and the options before a command that it is to run without a window.
@@ -123,73 +123,13 @@ fn text(content: &str) -> String {
     format!("native2unicode(uint8({:?}), 'UTF-8')", content.as_bytes())
 }
 
-/// The caller's reply. Each method returns `None` if it is cut short.
-struct Words<'r>(SplitAsciiWhitespace<'r>);
-
-impl Words<'_> {
-    /// An array is a list of rows, whatever its size.
-    fn value(&mut self, depth: usize) -> Option<Result<Value>> {
-        let kind = self.0.next().filter(|_| depth < MAX_NESTING)?;
-        match kind {
-            "text" => return Some(Ok(self.characters()?.as_str().into())),
-            "other" => {
-                let error = Diagnostic::error(format!("a model cannot hold {}", self.text()?));
-                return Some(Err(error.hint("return real numbers, truth values or text").into()));
-            }
-            _ => {}
-        }
-        let (rows, columns): (usize, usize) = (self.next()?, self.next()?);
-        let mut item = || match kind {
-            "cell" => Some(self.value(depth + 1)?.map(|item| shape::squeezed(&item))),
-            "logical" => Some(Ok((self.0.next()? != "0").into())),
-            // Octave has `NA` besides `NaN`.
-            _ => Some(Ok(self.0.next()?.parse().unwrap_or(f64::NAN).into())),
-        };
-        let mut row = || (0..columns).map(|_| item()).collect::<Option<Result<Value>>>();
-        (0..if columns == 0 { 0 } else { rows }).map(|_| row()).collect()
-    }
-
-    fn next<T: std::str::FromStr>(&mut self) -> Option<T> {
-        self.0.next()?.parse().ok()
-    }
-
-    fn text(&mut self) -> Option<String> {
-        self.0.next().filter(|&kind| kind == "text")?;
-        self.characters()
-    }
-
-    fn characters(&mut self) -> Option<String> {
-        let length: usize = self.next()?;
-        let bytes: Vec<u8> = (0..length).map(|_| self.next()).collect::<Option<_>>()?;
-        Some(String::from_utf8_lossy(&bytes).into())
-    }
-
-    /// The interpreter's own error, at the lines of the project's files that led to it.
-    fn error(
-        &mut self,
-        title: &str,
-        name: &str,
-        folder: &str,
-        scratch: &Scratch,
-        printed: &Printed,
-    ) -> Diagnostic {
-        self.0.next();
-        let message = self.text().unwrap_or_default();
-        let mut frame = || {
-            let file = self.text()?;
-            let line = shape::squeezed(&self.value(0)?.ok()?).magnitude()?;
-            Some(line_in(scratch, Path::new(&file), line as usize))
-        };
-        let mut places = std::iter::from_fn(&mut frame).flatten().take(5);
-        let quoted = printed.quote(message.as_bytes());
-        let error = Diagnostic::error(format!("{title} says: {}", quoted.trim_start()));
-        let Some(innermost) = places.next() else {
-            let is_missing = message.contains(&format!("'{name}'"));
-            let hint = format!("put `{name}.m` in `{folder}`, or correct `workspacePath`");
-            return if is_missing { error.hint(hint) } else { error };
-        };
-        places.fold(error.at(innermost), |error, place| error.see(place, "called here"))
-    }
+/// The interpreter's own error, at the lines of the project's files that led to it.
+fn located(error: Diagnostic, stack: &[(String, usize)], scratch: &Scratch) -> Diagnostic {
+    let places = stack.iter().filter_map(|(file, line)| line_in(scratch, Path::new(file), *line));
+    places.take(5).fold(error, |error, place| match error.place.is_some() {
+        true => error.see(place, "called here"),
+        false => error.at(place),
+    })
 }
 
 /// A line, counted from 1, of the copy of one of the project's files.

@@ -5,6 +5,7 @@
 
 mod functions;
 mod matlab;
+mod matlab_reply;
 mod needs;
 mod outputs;
 mod process;
@@ -16,6 +17,7 @@ mod tool;
 mod wrapped;
 
 pub(crate) use functions::run_in_order;
+pub use matlab_reply::MatlabReply;
 pub(crate) use process::{Job, Printed};
 pub(crate) use scratch::Scratch;
 pub(crate) use stopping::Started;

@@ -26,7 +26,7 @@ pub use optimizing::{Goal, Limit, Optimization, Optimized, Varied};
 pub use outputs::{merge, write};
 pub use results::Results;
 pub use shard::Shard;
-pub use slurm::Slurm;
+pub use slurm::{Queue, Slurm};
 pub(crate) use store::{RecentSweep, recent_sweeps};
 pub use sweep::{Sweep, SweepRequest};
 

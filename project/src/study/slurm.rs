@@ -67,7 +67,7 @@ pub struct Slurm {
 
 /// The jobs of one sweep that the controller still knows.
 #[derive(Default)]
-struct Queue {
+pub struct Queue {
     active: BTreeSet<String>,
     cancelled: BTreeSet<String>,
 }
@@ -186,10 +186,15 @@ impl Slurm {
             path.to_string_lossy().into_owned(),
         ];
         let printed = call(&SBATCH, self.options.iter().chain(&own))?;
+        Ok((Self::job_in(&printed)?, tasks))
+    }
+
+    /// The id of the job that `sbatch --parsable` says it has submitted.
+    pub fn job_in(printed: &str) -> Result<String> {
         let job =
             printed.lines().last().and_then(|line| line.split(';').next()).unwrap_or_default();
         match job.trim().parse::<u64>() {
-            Ok(job) => Ok((job.to_string(), tasks)),
+            Ok(job) => Ok(job.to_string()),
             Err(_) => Err(Diagnostic::error(format!(
                 "`sbatch` named no job; it printed `{}`",
                 printed.trim()
@@ -202,17 +207,20 @@ impl Slurm {
 impl Queue {
     fn of(name: &str) -> Result<Self> {
         let arguments = ["--noheader", "--states=all", "--format=%F %T", "--name", name];
+        call(&SQUEUE, arguments).map(|printed| Self::read(&printed))
+    }
+
+    /// Reads what `squeue` prints: a job and the state of one of its tasks on each line.
+    pub fn read(printed: &str) -> Self {
         let mut queue = Self::default();
-        for (job, state) in
-            call(&SQUEUE, arguments)?.lines().filter_map(|it| it.trim().split_once(' '))
-        {
+        for (job, state) in printed.lines().filter_map(|it| it.trim().split_once(' ')) {
             if !ENDED.contains(&state) {
                 queue.active.insert(job.into());
             } else if state == "CANCELLED" {
                 queue.cancelled.insert(job.into());
             }
         }
-        Ok(queue)
+        queue
     }
 }
 
