@@ -1,4 +1,4 @@
-//! What Ctrl+C does.
+//! What Ctrl+C does. `SIGTERM` and `SIGHUP` do the same, as the handler cannot tell them apart.
 
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -22,7 +22,7 @@ pub(crate) struct Points {
     total: Option<usize>,
 }
 
-/// Takes over Ctrl+C, unless whoever started the program has it ignored.
+/// Takes over the signals, unless whoever started the program has one ignored, as `nohup` does.
 pub(crate) fn install(wants_json: bool) {
     _ = ctrlc::try_set_handler(move || {
         if !WAS_PRESSED.swap(true, Ordering::SeqCst) && IS_STUDYING.load(Ordering::SeqCst) {

@@ -29,7 +29,7 @@ class Terminal:
         fcntl.ioctl(device, termios.TIOCSWINSZ, struct.pack("4H", 24, WIDTH, 0, 0))
         self.received = b""
         self.process = subprocess.Popen(
-            ["env", "--default-signal=INT", "setsid", "--ctty", *command],
+            ["env", "--default-signal=INT,TERM,HUP", "setsid", "--ctty", *command],
             cwd=case.folder,
             env=os.environ | {"TERM": "xterm", "NO_COLOR": "1", "TMPDIR": str(case.temporary)},
             **dict.fromkeys(["stdin", "stdout", "stderr"], device),
@@ -158,6 +158,20 @@ class CtrlC(Case):
         @process activity design() { size() }
         """
         self.interrupt(self.start(model, "plan", "--trust"), "Waiting for")
+
+    def test_a_kill_or_a_hangup_clears_up_too(self):
+        model = """class Beam { @program(["sleep", "600"]) operation bend(out sag : mm) }
+        instance beam : Beam
+        activity go { bend(beam) }
+        """
+        for number in signal.SIGTERM, signal.SIGHUP:
+            terminal = self.start(model, "run", "go", "--trust")
+            terminal.expect("Waiting for")
+            self.assertEqual(len(list(self.temporary.iterdir())), 1)
+            terminal.process.send_signal(number)
+            self.assertEqual(terminal.end(), 130)
+            self.assertIn("note: interrupted; no file was changed", terminal.lines())
+            self.assertEqual(list(self.temporary.iterdir()), [])
 
     def test_a_write_under_way_is_finished(self):
         model = """class Plate { width : mm = 1 }

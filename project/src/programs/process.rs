@@ -72,7 +72,7 @@ impl Job<'_> {
         match end {
             Ok(End::Exited(status)) if status.success() => {}
             Ok(End::Exited(status)) => {
-                // Ctrl+C has then come to us too, and is to act before this counts as a failure.
+                // The signal may have come to us too, and is to act before this is a failure.
                 if was_interrupted(status) {
                     thread::sleep(Duration::from_millis(500));
                 }
@@ -164,13 +164,13 @@ fn note(title: &str, quoted: &str) -> Option<Diagnostic> {
     (!quoted.is_empty()).then(|| Diagnostic::note(format!("{title} printed:{quoted}")))
 }
 
-/// Whether a program has ended as Ctrl+C ends one.
+/// Whether a program has ended as Ctrl+C, `SIGHUP` or `SIGTERM` ends one.
 fn was_interrupted(status: ExitStatus) -> bool {
     #[cfg(unix)]
-    if std::os::unix::process::ExitStatusExt::signal(&status) == Some(2) {
+    if matches!(std::os::unix::process::ExitStatusExt::signal(&status), Some(1 | 2 | 15)) {
         return true;
     }
     /// Windows's `STATUS_CONTROL_C_EXIT`.
     const CONTROL_C_EXIT: i32 = 0xC000_013A_u32.cast_signed();
-    matches!(status.code(), Some(130 | CONTROL_C_EXIT))
+    matches!(status.code(), Some(129 | 130 | 143 | CONTROL_C_EXIT))
 }
