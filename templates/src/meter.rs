@@ -16,15 +16,16 @@ const ITEM_BYTES: usize = 24;
 /// An include or the call of a component takes about as long as this many rounds of a loop.
 const CALL_STEPS: usize = 10;
 
-/// The filters. They are registered after the originals are compiled, so no original can name one.
+/// How the names of the filters start. Each tag has its own, since an argument that told them apart
+/// would cost more than the step. They come after the originals are compiled, so none can name one.
 const LOOPED: &str = "hubwright_looped";
 const HELD: &str = "hubwright_held";
 
 #[derive(Default)]
 struct Meter {
     steps: AtomicUsize,
-    /// The limit that was passed, and the position among the places of the tag that passed it.
-    passed: OnceLock<(Limit, Option<usize>)>,
+    /// The limit that was passed, and the tag that passed it.
+    passed: OnceLock<(Limit, Option<Place>)>,
 }
 
 /// The text of the template `name`, or `None` if it fails within the limits. `tera` holds the
@@ -37,14 +38,11 @@ pub(crate) fn render(
 ) -> Result<Option<String>> {
     let (meter, mut places) = (Arc::<Meter>::default(), Vec::new());
     let whole = own.iter().find(|it| it.0 == name).or(own.first()).map_or(name, |it| it.1.name());
-    meter.register(&mut tera, LOOPED, Limit::TemplateSteps, |meter, value| {
-        let rounds = value.len().unwrap_or(0);
-        meter.steps.fetch_add(rounds, Ordering::Relaxed) + rounds <= Limit::TemplateSteps.get()
-    });
-    meter.register(&mut tera, HELD, Limit::TextBytes, |_, value| {
-        room_after(value, Limit::TextBytes.get()).is_some()
-    });
     let copies: Vec<_> = own.iter().map(|(name, it)| (*name, metered(it, &mut places))).collect();
+    for (at, place) in places.into_iter().enumerate() {
+        meter.register(&mut tera, format!("{LOOPED}_{at}"), place.clone(), Meter::loop_over);
+        meter.register(&mut tera, format!("{HELD}_{at}"), place, Meter::hold);
+    }
     // The originals compile, so a copy can only have grown past what Tera takes.
     tera.add_raw_templates(copies).map_err(|_| {
         Diagnostic::error("an expression is too long, or nested too deeply")
@@ -53,34 +51,45 @@ pub(crate) fn render(
     })?;
     let mut output = Output { bytes: Vec::new(), meter: &meter };
     let outcome = tera.render_to(name, data, &mut output);
-    let Some(&(limit, at)) = meter.passed.get() else {
+    let Some((limit, tag)) = meter.passed.get().cloned() else {
         return Ok(outcome.ok().and_then(|()| String::from_utf8(output.bytes).ok()));
     };
     let message = match limit {
         Limit::TemplateSteps => format!("the template takes more than {limit} steps"),
         _ => format!("the template makes more than {limit} bytes"),
     };
-    let place = at.and_then(|at| places.get(at).cloned()).unwrap_or(Place::File(whole.into()));
-    Err(limit.error(message).at(place).into())
+    Err(limit.error(message).at(tag.unwrap_or(Place::File(whole.into()))).into())
 }
 
 impl Meter {
     fn register(
         self: &Arc<Self>,
         tera: &mut Tera,
-        name: &'static str,
-        limit: Limit,
-        allows: fn(&Self, &Value) -> bool,
+        name: String,
+        tag: Place,
+        count: fn(&Self, &Value) -> Result<(), Limit>,
     ) {
         let meter = self.clone();
-        let filter = move |value: Value, arguments: Kwargs, _: &State| -> TeraResult<Value> {
-            if allows(&meter, &value) {
-                return Ok(value);
-            }
-            _ = meter.passed.set((limit, arguments.get("at")?));
-            Err(Error::message(name))
+        let filter = move |value: Value, _: Kwargs, _: &State| -> TeraResult<Value> {
+            let Err(limit) = count(&meter, &value) else { return Ok(value) };
+            _ = meter.passed.set((limit, Some(tag.clone())));
+            Err(Error::message("a limit is passed"))
         };
         tera.register_filter(name, filter);
+    }
+
+    fn loop_over(&self, value: &Value) -> Result<(), Limit> {
+        self.take(value.len().unwrap_or(0))
+    }
+
+    fn hold(&self, value: &Value) -> Result<(), Limit> {
+        room_after(value, Limit::TextBytes.get()).ok_or(Limit::TextBytes)?;
+        self.take(1)
+    }
+
+    fn take(&self, steps: usize) -> Result<(), Limit> {
+        let taken = self.steps.fetch_add(steps, Ordering::Relaxed) + steps;
+        if taken <= Limit::TemplateSteps.get() { Ok(()) } else { Err(Limit::TemplateSteps) }
     }
 }
 
@@ -133,7 +142,7 @@ fn insertions(
 ) -> Vec<(usize, String)> {
     let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else { return Vec::new() };
     let opening = |position| (position, " (".to_owned());
-    let closing = |position, filter| (position, format!(") | {filter}(at={at}) "));
+    let closing = |position, filter| (position, format!(") | {filter}_{at} "));
     let is_printed = text[..inside.start].ends_with('{');
     let keyword = if is_printed { "" } else { &text[first.clone()] };
     // A plain path makes nothing new, and may name the whole model.
@@ -171,7 +180,7 @@ fn insertions(
     }
     insertions.extend(levels.first().and_then(|level| level.1).map(|it| closing(last.end, it)));
     if matches!(keyword, "include" | "component") {
-        let steps = format!("'{}' | {LOOPED}(at={at})", ".".repeat(CALL_STEPS));
+        let steps = format!("'{}' | {LOOPED}_{at}", ".".repeat(CALL_STEPS));
         insertions.push((last.end, format!(" %}}{{% if {steps} %}}{{% endif ")));
     }
     insertions

@@ -118,6 +118,8 @@ fn a_template_cannot_loop_or_grow_without_end() {
             "{% set r = range(end=200) %}{{ [[1 for a in r][0] for b in r] }}".into(),
         ),
         ("template-steps", fan.into()),
+        // 3,660 rounds, and 3,600 values.
+        ("template-steps", rounds(&rounds("{{ '' }}"))),
         ("text-bytes", rounds(&rounds("three"))),
         ("text-bytes", doubled("'a'", "{% set_global x = x ~ x %}")),
         ("text-bytes", doubled("[1]", "{% set_global x = [...x, ...x] %}")),
