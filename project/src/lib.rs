@@ -20,6 +20,7 @@ mod growth;
 pub mod impact;
 mod interests;
 mod interruption;
+mod kept;
 mod leftovers;
 mod lock;
 mod manifest;

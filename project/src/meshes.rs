@@ -9,6 +9,7 @@ use hubwright_transformers::{Reader, beside, registry};
 use rustc_hash::FxHashMap;
 
 use crate::Files;
+use crate::kept::Kept;
 
 /// By the names of their files.
 #[derive(Default)]
@@ -16,9 +17,7 @@ pub(crate) struct Meshes(FxHashMap<String, Known>);
 
 struct Known {
     bytes: Bytes,
-    mesh: Arc<Mesh>,
-    /// What its reader said. The first to ask may be a trial, whose report is dropped.
-    messages: Report,
+    mesh: Kept<Arc<Mesh>>,
 }
 
 impl Meshes {
@@ -49,20 +48,21 @@ impl Meshes {
     fn read(&mut self, name: &str, files: &mut Files, report: &mut Report) -> Result<Arc<Mesh>> {
         let file = files.read(name)?;
         if let Some(known) = self.0.get(name).filter(|known| known.bytes == file.bytes) {
-            report.extend(known.messages.diagnostics().iter().cloned());
-            return Ok(known.mesh.clone());
+            known.mesh.repeat(report);
+            return Ok((*known.mesh).clone());
         }
         let transformer = registry::for_file(name)?;
-        let (hub, mut messages) = (hubwright_profiles::hub(), Report::default());
-        let read = vec![(file.clone(), transformer)];
-        let scene = transformer.scene(&file, &mut Reader::resume(hub, read, files, &mut messages));
-        report.extend(messages.diagnostics().iter().cloned());
-        let scene = scene?.ok_or_else(|| {
-            Diagnostic::error(format!("`{name}` holds no facets"))
-                .hint("name an STL or VRML file; a `CadSolid` takes exact shapes")
+        let mesh = Kept::read(report, |report| {
+            let (hub, read) = (hubwright_profiles::hub(), vec![(file.clone(), transformer)]);
+            let scene = transformer.scene(&file, &mut Reader::resume(hub, read, files, report))?;
+            let scene = scene.ok_or_else(|| {
+                Diagnostic::error(format!("`{name}` holds no facets"))
+                    .hint("name an STL or VRML file; a `CadSolid` takes exact shapes")
+            })?;
+            Ok(Arc::new(scene.mesh().as_solid()))
         })?;
-        let mesh = Arc::new(scene.mesh().as_solid());
-        self.0.insert(name.into(), Known { bytes: file.bytes, mesh: mesh.clone(), messages });
-        Ok(mesh)
+        let shared = (*mesh).clone();
+        self.0.insert(name.into(), Known { bytes: file.bytes, mesh });
+        Ok(shared)
     }
 }

@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::export::Exports;
 use crate::growth::Growth;
+use crate::kept::Kept;
 use crate::lock::{LOCK, Lock};
 use crate::meshes::Meshes;
 use crate::model::SourceModel;
@@ -50,7 +51,7 @@ pub struct Workspace {
     pub(crate) exports: Exports,
     pub(crate) meshes: Meshes,
     /// While an activity runs, each bound table as it was last read, by what it is bound to.
-    pub(crate) tables: Option<FxHashMap<ElementId, Table>>,
+    pub(crate) tables: Option<FxHashMap<ElementId, Kept<Table>>>,
     pub(crate) answers: crate::cad::Answers,
     pub(crate) signals: Signals,
     /// The settings that `select` has made, rather than the user.

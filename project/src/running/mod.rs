@@ -153,7 +153,6 @@ impl Workspace {
         let mut report = Report::default();
         let recalled =
             if program.callers("simulate").is_empty() { self.recall_signals() } else { Ok(()) };
-        // Not before: recalling drops its messages, and a table that is kept does not repeat them.
         self.tables = Some(Default::default());
         // Defaults are read before the first statement, and must not lag behind the bound files.
         let pulls_first = program.has_computed_default() && !program.callers("pull").is_empty();

@@ -17,6 +17,7 @@ use self::history::History;
 use super::Pulled;
 use super::reconcile::is_blank;
 use super::tie::{Blank, Site, Tie, scalar_of};
+use crate::kept::Kept;
 use crate::target::Target;
 use crate::{Event, Workspace};
 
@@ -212,7 +213,7 @@ impl Workspace {
         })))
     }
 
-    fn open_table(&mut self, bound: &Bound, pulled: &mut Pulled) -> Result<Table> {
+    fn open_table(&mut self, bound: &Bound, pulled: &mut Pulled) -> Result<Kept<Table>> {
         let TableBinding { sheet, key, place, .. } = &bound.binding;
         let class: Class =
             self.source.hub.element(bound.class).view().expect("it was found as a class");
@@ -222,10 +223,12 @@ impl Workspace {
         let kept = kept.filter(|_| !self.has_imported);
         let table = file.and_then(|file| {
             if let Some(table) = kept.filter(|table| table.is_of(&file)) {
+                table.repeat(&mut self.report);
                 return Ok(table);
             }
-            let table =
-                Table::read(&file, sheet.as_deref(), key.as_deref(), class, &mut self.report);
+            let table = Kept::read(&mut self.report, |report| {
+                Table::read(&file, sheet.as_deref(), key.as_deref(), class, report)
+            });
             table.map_err(|failure| failure.or_at(file.place()))
         });
         let table =

@@ -11,6 +11,7 @@ use hubwright_transformers::sheet::{self, NewRow, Table};
 use rustc_hash::FxHashMap;
 
 use super::{Bound, Row, RowState, SOURCE};
+use crate::kept::Kept;
 use crate::sync::Pulled;
 use crate::sync::reconcile::{is_blank, is_same};
 use crate::{Event, Workspace};
@@ -37,10 +38,10 @@ impl Workspace {
     pub(super) fn settle_rows(
         &mut self,
         bound: &Arc<Bound>,
-        mut table: Table,
+        mut table: Kept<Table>,
         hub: &mut Hub,
         pulled: &mut Pulled,
-    ) -> Result<Table> {
+    ) -> Result<Kept<Table>> {
         let recorded = self.lock.rows.values().filter(|places| places.contains(&bound.label));
         let is_known = recorded.clone().next().is_some();
         let mut settling = Settling {
