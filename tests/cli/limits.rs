@@ -327,3 +327,11 @@ fn a_wrong_choice_of_limits_is_refused() {
         assert!(status == Some(2) && said.contains(message), "{said}");
     }
 }
+
+#[test]
+fn the_unit_of_a_binding_is_checked_without_making_its_list() {
+    let model = r#"class P { w : mm[900000000] }
+        instance p : P { @bind("sizes.m", "w", unit = "cm") w }"#;
+    let folder = Folder::project(model, &[("sizes.m", "w = [1 2];")]);
+    refused_in(&folder, "", "sync", "model.hub", "values");
+}

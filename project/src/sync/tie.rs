@@ -163,21 +163,16 @@ impl Tie {
 
     pub(super) fn add(&mut self, mut site: Site, holder: Holder) -> Result<()> {
         if let (Some(unit), None) = (&site.unit, &site.column) {
-            let mut sample = Value::quantity(1.0, Some(unit.clone()));
-            for length in holder.lengths().iter().rev() {
-                sample = std::iter::repeat_n(sample, length.lower.max(1)).collect();
-            }
-            let misfit = |_| {
+            // A count or a ratio in percent is not a whole number at one percent.
+            let samples = [1.0, 100.0].map(|number| Value::quantity(number, Some(unit.clone())));
+            let fits = |scalar: &Scalar| samples.iter().any(|it| scalar.accept(it).is_ok());
+            if !site.scalar.as_ref().is_some_and(fits) {
                 let message = format!("`{}` cannot be measured in {unit}", self.key);
-                Diagnostic::error(message)
+                return Err(Diagnostic::error(message)
                     .at(site.declared.clone())
                     .see(holder.property().and_then(|of| of.place()), "declared here")
-            };
-            // A count or a ratio in percent is not a whole number at one percent.
-            holder
-                .accept(&sample)
-                .or_else(|_| holder.accept(&scaled(&sample, 100.0)))
-                .map_err(misfit)?;
+                    .into());
+            }
         }
         if is_formula(holder) && site.direction == Direction::InOut {
             site.direction = Direction::Out;
@@ -280,14 +275,6 @@ fn is_formula(holder: Holder) -> bool {
             spec.code().is_some() && spec.constant().is_none() && !holder.value().is_known()
         }
         Held::Items(items) => items.iter().any(|item| is_formula(holder.hub().holder(item.id()))),
-    }
-}
-
-fn scaled(value: &Value, factor: f64) -> Value {
-    match value {
-        Value::List(items) => items.iter().map(|item| scaled(item, factor)).collect(),
-        Value::Number(number) => Value::quantity(number.magnitude * factor, number.unit.clone()),
-        _ => value.clone(),
     }
 }
 
