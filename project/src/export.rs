@@ -1,7 +1,6 @@
 //! Files that are made whole from the hub, and what protects hand edits of them.
 
 use std::collections::BTreeSet;
-use std::io::Write;
 use std::sync::Arc;
 
 use hubwright_analysis::Product;
@@ -14,9 +13,9 @@ use sha2::{Digest, Sha256};
 use crate::lock::{FileRecord, LOCK};
 use crate::{Event, MANIFEST, Workspace};
 
-/// The hashes of what this copy of the project generated. After a `git pull`, the lock describes a
-/// colleague's files, and this tells our own untracked ones from hand edits.
-const REMEMBERED: &str = ".hubwright/generated";
+/// Our own file with the hashes of what this copy of the project generated. After a `git pull`, the
+/// lock describes a colleague's files, and this tells our untracked ones from hand edits.
+const REMEMBERED: &str = "generated";
 
 /// A file to make from the hub.
 #[derive(Clone, Debug, Default)]
@@ -326,13 +325,9 @@ impl Workspace {
     pub(crate) fn remember_generated(&self) {
         let list: String =
             self.lock.generated.values().map(|record| format!("{}\n", record.sha256)).collect();
-        let path = self.files.root().join(REMEMBERED);
-        if !list.is_empty() && std::fs::read_to_string(&path).ok().as_ref() != Some(&list) {
-            let _whole = crate::interruption::postpone();
-            // Removing first, and creating anew, never writes through a link that came with the project.
-            _ = std::fs::remove_file(&path);
-            _ = std::fs::File::create_new(&path)
-                .and_then(|mut file| file.write_all(list.as_bytes()));
+        let known = || self.files.read_own(REMEMBERED).unwrap_or_default();
+        if !list.is_empty() && *known() != *list.as_bytes() {
+            self.files.write_own(REMEMBERED, list.as_bytes());
         }
     }
 
@@ -469,13 +464,13 @@ impl Workspace {
         };
         let found = fingerprint(&file.bytes);
         let record = self.saved_lock.generated.get(name);
-        let remembered = || {
-            self.files.depend_on_more();
-            std::fs::read_to_string(self.files.root().join(REMEMBERED)).unwrap_or_default()
+        let is_remembered = || {
+            let list = self.files.read_own(REMEMBERED).unwrap_or_default();
+            list.split(|&byte| byte == b'\n').any(|line| line == found.as_bytes())
         };
         if Some(&*found) == new
             || record.is_some_and(|record| record.sha256 == found)
-            || remembered().lines().any(|line| line == found)
+            || is_remembered()
         {
             return Ok(());
         }

@@ -335,3 +335,18 @@ fn the_unit_of_a_binding_is_checked_without_making_its_list() {
     let folder = Folder::project(model, &[("sizes.m", "w = [1 2];")]);
     refused_in(&folder, "", "sync", "model.hub", "values");
 }
+
+#[test]
+fn the_list_of_generated_files_is_read_only_if_it_is_a_regular_file() {
+    let model = r#"class P { w : mm = 1 }; instance p : P; activity go { export("a.m") }"#;
+    let folder = Folder::project(model, &[]);
+    std::fs::create_dir(folder.path(".hubwright")).unwrap();
+    let made = Command::new("mkfifo").arg(folder.path(".hubwright/generated")).status().unwrap();
+    assert!(made.success());
+    // Reading the pipe would wait for ever.
+    let mut command = Command::new("timeout");
+    command.args(["60", env!("CARGO_BIN_EXE_hubwright"), "run", "go"]);
+    let output = command.current_dir(folder.path("")).output().unwrap();
+    assert_eq!(output.status.code(), Some(0));
+    assert!(folder.path(".hubwright/generated").is_file());
+}
