@@ -229,3 +229,19 @@ fn what_needs_freecad_says_so_and_the_rest_goes_on() {
     let (status, out) = without(&["measure", "axle.stp"]);
     assert!(status == Some(0) && out.contains("As the file states them"), "{out}");
 }
+
+#[test]
+fn a_script_makes_a_long_row_of_planes_each_from_the_one_before() {
+    let plane = |at: usize| format!("p{at} : OffsetPlane {{ base = p{}; offset = 5 }}\n", at - 1);
+    let planes: String = (1..=40).rev().map(plane).collect();
+    let model = format!(
+        "@catiaPart(\"rib.CATPart\") class Rib {{ p0 : Plane\n{planes} }}
+        @catiaRootProduct(\"wing.CATProduct\") class Wing {{ rib : Rib }}
+        instance wing : Wing"
+    );
+    let folder = Folder::project(&model, &[]);
+    folder.run(0, &["convert", "-o", "build.vbs"]);
+    let script = folder.read("build.vbs");
+    let made = |at: usize| script.find(&format!("\"p{at}\", Array(\"p{}\"), 5", at - 1)).unwrap();
+    assert!((1..=40).map(made).is_sorted());
+}

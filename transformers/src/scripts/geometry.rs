@@ -45,33 +45,59 @@ impl Planner<'_, '_> {
             );
             self.report.push(Diagnostic::warning(message).at(node.place()).hint(self.advice()));
         }
-        open.sort_by_key(|&node| depth(node, 0));
+        open.sort_by_key(|&node| self.depth(node, document));
         open.into_iter().map(|node| self.construction(node, document)).collect()
     }
 
     /// What a script calls a datum; `None` if the document has none such and cannot be given it.
     pub(super) fn element(&self, datum: Node, document: Node) -> Option<String> {
+        self.depth(datum, document)?;
+        if self.is_root_plane(datum) { root_plane(datum) } else { Some(cad::name(datum, document)) }
+    }
+
+    /// How many definitions lead up to a datum; `None` if one of them cannot be made, or they go in
+    /// a circle.
+    fn depth(&self, datum: Node, document: Node) -> Option<usize> {
+        let key = |node: Node| (node.id(), document.id());
+        let mut depths = self.depths.borrow_mut();
+        // A datum comes up twice: before its sources, and after them. In between it is `None`.
+        let mut open = vec![(datum, false)];
+        while let Some((node, is_ready)) = open.pop() {
+            if !is_ready && depths.contains_key(&key(node)) {
+                continue;
+            }
+            depths.insert(key(node), None);
+            let Some(sources) = self.sources(node, document) else { continue };
+            if is_ready {
+                let above = |most: usize, source: Node| Some(most.max(depths[&key(source)]? + 1));
+                let depth = sources.into_iter().try_fold(0, above);
+                depths.insert(key(node), depth);
+            } else {
+                open.push((node, true));
+                open.extend(sources.into_iter().map(|source| (source, false)));
+            }
+        }
+        depths[&key(datum)]
+    }
+
+    /// What a datum is made from, which is nothing if the document has it already.
+    fn sources<'n>(&self, datum: Node<'n>, document: Node) -> Option<Vec<Node<'n>>> {
         let holder = datum.ancestors().find(|above| cad::document(*above, self.tool).is_some());
         if holder != Some(document) || self.tool == Tool::Catia && self.is_new(document) {
             return None;
         }
-        if self.tool == Tool::SolidWorks && cad::mark(datum, "sldWorksRootPlane").is_some() {
-            return root_plane(datum);
-        }
-        let exists = match definition(datum) {
-            None => !self.is_new(document),
-            Some(_) if self.tool == Tool::Catia && self.is_assembly(document) => false,
+        match definition(datum) {
+            _ if self.is_root_plane(datum) => root_plane(datum).map(|_| Vec::new()),
+            None => (!self.is_new(document)).then(Vec::new),
+            Some(_) if self.tool == Tool::Catia && self.is_assembly(document) => None,
             Some((_, references, _)) => {
-                depth(datum, 0).is_some()
-                    && references.iter().all(|name| {
-                        datum
-                            .member(name)
-                            .and_then(Node::target)
-                            .is_some_and(|it| self.element(it, document).is_some())
-                    })
+                references.iter().map(|name| datum.member(name)?.target()).collect()
             }
-        };
-        exists.then(|| cad::name(datum, document))
+        }
+    }
+
+    fn is_root_plane(&self, datum: Node) -> bool {
+        self.tool == Tool::SolidWorks && cad::mark(datum, "sldWorksRootPlane").is_some()
     }
 
     pub(super) fn advice(&self) -> &'static str {
@@ -116,16 +142,6 @@ fn definition(node: Node) -> Option<(&'static str, &'static [&'static str], Opti
         .into_iter()
         .find(|it| it.0 == class)
         .filter(|_| cad::mark(node, "cadName").is_none())
-}
-
-/// How many definitions lead up to a node; `None` if they go in a circle.
-fn depth(node: Node, above: usize) -> Option<usize> {
-    const DEEPEST: usize = 24;
-    let references = definition(node).map_or(&[][..], |it| it.1).iter();
-    let mut sources = references.filter_map(|name| node.member(name)?.target());
-    sources.try_fold(0, |most, it| {
-        Some(most.max(1 + (above < DEEPEST).then(|| depth(it, above + 1))??))
-    })
 }
 
 /// Their names depend on SolidWorks' language, so they go by position: front, top, right.

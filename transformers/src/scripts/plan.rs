@@ -1,6 +1,7 @@
 //! What a script is to do, as the data of its template. Lengths are in millimetres and angles in
 //! degrees. Files are named from the project's folder.
 
+use std::cell::RefCell;
 use std::hash::BuildHasher;
 
 use hubwright_analysis::cad::{self, Setting};
@@ -98,6 +99,8 @@ pub(super) struct Planner<'a, 'p> {
     pub(super) tool: Tool,
     pub(super) root: Node<'p>,
     pub(super) report: &'a mut Report,
+    /// What [`Self::depth`] has found, by datum and document.
+    pub(super) depths: RefCell<FxHashMap<(NodeId, NodeId), Option<usize>>>,
     /// The mates of each assembly.
     joints: FxHashMap<NodeId, Vec<Joint>>,
     task: Task,
@@ -122,6 +125,7 @@ impl Plan {
             tool,
             root,
             report,
+            depths: RefCell::default(),
             joints: FxHashMap::default(),
             task,
             folder: format!("{}.parts", measures::without_extension(&file)),
