@@ -31,8 +31,16 @@ pub(super) fn resolve(root: &Path, name: &str) -> Result<PathBuf> {
     let path = follow(&joined(root, name)?, &mut 0).ok_or_else(|| {
         Diagnostic::error(format!("the symbolic links of `{name}` lead in a circle"))
     })?;
-    // This settles the spelling where the file system ignores case.
-    Ok(dunce::canonicalize(&path).unwrap_or(path))
+    Ok(respelled(&path).unwrap_or(path))
+}
+
+/// A path with as much of it as exists in the file system's own spelling. That may ignore case, or
+/// take `GIT~1` for `.git`.
+fn respelled(path: &Path) -> Option<PathBuf> {
+    let (mut real, known) =
+        path.ancestors().find_map(|up| Some((dunce::canonicalize(up).ok()?, up)))?;
+    real.extend(path.strip_prefix(known).ok()?);
+    Some(real)
 }
 
 /// A name that was written on Windows means the same everywhere, unless a file has just that name.
