@@ -19,7 +19,7 @@ pub(crate) struct Started {
     pub(super) folder: PathBuf,
 }
 
-/// One that has not ended, as `/proc` describes it.
+/// One that has not ended.
 struct Process {
     id: u32,
     parent: u32,
@@ -50,9 +50,7 @@ impl Started {
     /// The `known` processes, the program, and their descendants. One whose parent has gone is
     /// recognized by working in the program's folder.
     fn family(&self, mut known: Vec<u32>) -> Vec<u32> {
-        let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
-        let ids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
-        let mut others: Vec<_> = ids.filter_map(Process::of).collect();
+        let mut others = Process::all();
         let group = Process::of(std::process::id()).map(|own| own.group);
         let is_stray = |process: &mut Process| {
             Some(process.group) == group
@@ -68,6 +66,23 @@ impl Started {
 }
 
 impl Process {
+    /// On Windows there are none, as `taskkill` finds the descendants itself.
+    fn all() -> Vec<Self> {
+        if cfg!(any(target_os = "linux", windows)) {
+            let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+            let ids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+            return ids.filter_map(Self::of).collect();
+        }
+        let mut command = Command::new("/bin/ps");
+        command.args(["-A", "-o", "pid=", "-o", "ppid=", "-o", "pgid="]).stdin(Stdio::null());
+        let printed = command.output().map(|it| it.stdout).unwrap_or_default();
+        let listed = |line: &str| {
+            let mut numbers = line.split_whitespace().map_while(|word| word.parse::<u32>().ok());
+            Some(Self { id: numbers.next()?, parent: numbers.next()?, group: numbers.next()? })
+        };
+        String::from_utf8_lossy(&printed).lines().filter_map(listed).collect()
+    }
+
     fn of(id: u32) -> Option<Self> {
         let status = fs::read_to_string(format!("/proc/{id}/stat")).ok()?;
         let mut fields = status.rsplit_once(')')?.1.split_whitespace();
