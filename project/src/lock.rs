@@ -4,6 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::sync::Arc;
 
 use hubwright_metamodel::expr::{self, Code};
 use hubwright_metamodel::{File, Report, Result, Source, Value};
@@ -20,9 +21,9 @@ const FORMAT: i64 = 1;
 pub(crate) struct Lock {
     /// As the file states it, until that has been checked.
     format: Option<toml::Value>,
-    /// By path.
-    #[serde(default)]
-    pub(crate) values: BTreeMap<String, ValueRecord>,
+    /// By path. They may be many, so the copies of a lock share them.
+    #[serde(default, deserialize_with = "shared")]
+    pub(crate) values: Arc<BTreeMap<String, ValueRecord>>,
     /// The rows of bound tables, by the path of their instance: the places that had each.
     #[serde(default)]
     pub(crate) rows: BTreeMap<String, BTreeSet<String>>,
@@ -131,6 +132,10 @@ fn write_table(
         // JSON's strings are TOML's, and never span lines.
         writeln!(f, "{} = {entry}", serde_json::Value::from(key.as_str()))
     })
+}
+
+fn shared<'de, D: Deserializer<'de>, T: Deserialize<'de>>(from: D) -> Result<Arc<T>, D::Error> {
+    T::deserialize(from).map(Arc::new)
 }
 
 fn is_unknown(value: &Value) -> bool {

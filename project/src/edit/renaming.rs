@@ -151,15 +151,16 @@ impl<'h> Renaming<'_, 'h> {
         };
         let mut lock = old.clone();
         lock.rows = old.rows.iter().map(|(key, places)| (rekey(key).0, places.clone())).collect();
-        lock.values.clear();
-        for (key, record) in &old.values {
+        let mut values = BTreeMap::new();
+        for (key, record) in old.values.iter() {
             let ((key, property), mut record) = (rekey(key), record.clone());
             if property.is_some_and(|property| self.is_value_of(property)) {
                 (record.given, record.filled) =
                     (self.value(&record.given), self.value(&record.filled));
             }
-            lock.values.insert(key, record);
+            values.insert(key, record);
         }
+        lock.values = Arc::new(values);
         if self.element.is_a(Metaclass::Activity) || self.element.is_a(Metaclass::Operation) {
             let records =
                 lock.generated.values_mut().filter(|record| record.by == self.element.name());

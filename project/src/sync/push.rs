@@ -1,6 +1,7 @@
 //! Writing settled and computed values to every place that lacks them.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use hubwright_metamodel::{Diagnostic, Failure, Hub, Metaclass, Result, Step, Value};
 use hubwright_profiles::binding::Direction;
@@ -81,7 +82,7 @@ impl Workspace {
                 self.files.stage(&file.name, file.bytes.clone())?;
             }
         }
-        self.lock.values = records.into_iter().collect();
+        self.lock.values = Arc::new(records.into_iter().collect());
         self.decided.clear();
         Ok(())
     }
@@ -291,7 +292,7 @@ impl Workspace {
         }
         self.decided.insert(tie.key.clone(), site.file.clone());
         // Giving the very value that we filled in leaves no trace in the file, so the lock says it.
-        if let Some(record) = self.lock.values.get_mut(&tie.key)
+        if let Some(record) = Arc::make_mut(&mut self.lock.values).get_mut(&tie.key)
             && is_same(&completed(value, &record.filled), &record.filled)
             && is_same(&completed(&record.given, value), value)
         {
