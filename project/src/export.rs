@@ -10,6 +10,7 @@ use hubwright_transformers::{Output, Role, SourceSet, Transformer, registry};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::files::hex;
 use crate::lock::{FileRecord, LOCK};
 use crate::{Event, MANIFEST, Workspace};
 
@@ -496,5 +497,5 @@ pub(crate) fn fingerprint(bytes: &[u8]) -> String {
     } else {
         bytes.split(|&byte| byte == b'\r').for_each(|stretch| digest.update(stretch));
     }
-    digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hex(&digest.finalize())
 }

@@ -12,6 +12,7 @@ use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
 use super::reply::Reply;
+use crate::files::hex;
 use crate::programs::{Job, Scratch, Tool};
 use crate::user_cache::Shelf;
 use crate::{Event, Files, Workspace, rendering};
@@ -183,5 +184,5 @@ fn hash<'b>(parts: impl IntoIterator<Item = &'b [u8]>) -> String {
         digest.update((part.len() as u64).to_le_bytes());
         digest.update(part);
     }
-    digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hex(&digest.finalize())
 }

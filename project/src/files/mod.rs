@@ -317,6 +317,10 @@ impl Entry {
 /// Tells contents apart without keeping them.
 pub(crate) fn fingerprint(content: &Content) -> Option<String> {
     use sha2::{Digest, Sha256};
-    let digest = Sha256::digest(content.as_deref()?);
-    Some(digest.iter().map(|byte| format!("{byte:02x}")).collect())
+    Some(hex(&Sha256::digest(content.as_deref()?)))
+}
+
+/// A digest as text.
+pub(crate) fn hex(digest: &[u8]) -> String {
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -7,6 +7,7 @@ use hubwright_transformers::page::Problem;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
+use crate::files::hex;
 use crate::{Event, Update, Workspace};
 
 /// The outcome of a sync that is staged and not committed.
@@ -156,5 +157,5 @@ fn fingerprint(files: &[Arc<str>], events: &[Event]) -> String {
             _ => {}
         }
     }
-    digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hex(&digest.finalize())
 }
