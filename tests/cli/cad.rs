@@ -92,7 +92,8 @@ fn measures_count_only_for_the_values_that_they_were_made_with() {
     assert_has(&folder.read("build.vbs"), &[r#"RecordInput "rig.plate.width", "40 mm""#]);
 
     // The principal axes are turned about z by the angle whose cosine is 0.6.
-    let measures = "hubwright measures 1\r\ninput\trig.plate.width\t40 mm\r\nmass\trig.plate.mass\t0,25\r\n\
+    let measures = "hubwright measures 1\r\ninput\trig.plate.width\t40 mm\r\n\
+        input\tthe file of rig.plate\t\"plate.CATPart\"\r\nmass\trig.plate.mass\t0,25\r\n\
         inertia\trig.plate.inertia\t1\t2\t3\t0.6\t0.8\t0\t-0.8\t0.6\t0\t0\t0\t1\r\nend\r\n";
     let utf16 =
         format!("\u{feff}{measures}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
@@ -101,6 +102,12 @@ fn measures_count_only_for_the_values_that_they_were_made_with() {
     assert_eq!(folder.read("mass.csv"), "mass,250\n");
     assert!((folder.number("rig.plate.inertia[0][0]") - 1.64).abs() < 1e-12);
     assert!((folder.number("rig.plate.inertia[0][1]") + 0.48).abs() < 1e-12);
+
+    let source = folder.read("model.hub");
+    folder
+        .write("model.hub", source.replace("{ plate : Plate }", "{ plate : Plate; lid : Plate }"));
+    assert_has(&folder.run(0, &["sync"]).err, &["out of date: `the file of rig.lid` is new"]);
+    folder.write("model.hub", source);
 
     folder.run(0, &["set", "rig.plate.width=50"]);
     let printed = folder.run(0, &["sync"]);

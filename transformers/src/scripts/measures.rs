@@ -86,15 +86,9 @@ pub fn measured(
     };
     let source = Source::decode(file, report)?;
     let lines = lines(&source)?;
-    let now: FxHashMap<_, _> =
-        inputs(root, tool, mates).into_iter().map(|it| (it.key, it.value)).collect();
-    for line in lines.iter().filter(|line| line.word == "input") {
-        let (key, then) = (line.key, line.values.join("\t"));
-        let present = now.get(key).map_or("gone", |it| it);
-        if present != then {
-            let why = format!("the measures are out of date: `{key}` was {then}, and is {present}");
-            return awaited(why, Some(line.place.clone()));
-        }
+    if let Some((change, line)) = change(&lines, &inputs(root, tool, mates)) {
+        let place = line.map_or_else(|| file.place(), |line| line.place.clone());
+        return awaited(format!("the measures are out of date: {change}"), Some(place));
     }
     let lines: FxHashMap<_, _> = lines.iter().map(|line| ((line.word, line.key), line)).collect();
     let mut values = Vec::new();
@@ -106,6 +100,23 @@ pub fn measured(
         values.push((reading.node.id(), value(reading.measure, line)?, Some(line.place.clone())));
     }
     Ok(Measured::Values(values))
+}
+
+/// The first way in which the inputs are not those that were measured with, and its line.
+fn change<'l>(lines: &'l [Line], inputs: &[Input]) -> Option<(String, Option<&'l Line<'l>>)> {
+    let mut unseen: FxHashMap<_, _> = inputs.iter().map(|it| (&*it.key, it)).collect();
+    // Only a script that builds records what is not marked.
+    let mut is_built = false;
+    for line in lines.iter().filter(|line| line.word == "input") {
+        let (key, then, input) = (line.key, line.values.join("\t"), unseen.remove(line.key));
+        let present = input.map_or("gone", |it| &it.value);
+        if present != then {
+            return Some((format!("`{key}` was {then}, and is {present}"), Some(line)));
+        }
+        is_built |= input.is_some_and(|it| !it.is_marked);
+    }
+    let new = inputs.iter().find(|it| (is_built || it.is_marked) && unseen.contains_key(&*it.key));
+    new.map(|new| (format!("`{}` is new", new.key), None))
 }
 
 /// Each file, parameter, material, given coordinate and size of a mate in an assembly.
