@@ -173,11 +173,13 @@ impl Project {
     ) -> Result<Outcome, Error> {
         let mut workspace = self.workspace().map_err(Error::of)?;
         let files = work(&mut workspace).map_err(Error::of)?;
+        let mut report = workspace.report.clone();
+        report.extend(workspace.undecided().iter().cloned());
         Ok(Outcome {
             files: files.iter().map(ToString::to_string).collect(),
             outputs: Vec::new(),
             requirements: Requirement::all(&workspace.requirements()),
-            messages: Message::all(workspace.report.diagnostics()),
+            messages: Message::all(report.diagnostics()),
         })
     }
 }

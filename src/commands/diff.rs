@@ -184,6 +184,7 @@ fn projects(
     let workspace = against.or(options.workspace.clone());
     let mut old = Workspace::view(&context.folder, revisions[0], Options { workspace, ..options })?;
     let (differences, changes) = old.diff(&mut new);
+    context.report.extend(new.report.diagnostics().iter().cloned());
     let mut changes = changes.unwrap_or_else(|failure| {
         let warning = |found: Diagnostic| Diagnostic {
             severity: Severity::Warning,
