@@ -3,6 +3,7 @@
 //! Those named `NAME|PART` are the parts of the zip archive `NAME`, so that a mutation reaches their
 //! XML instead of failing a checksum.
 
+use std::collections::HashSet;
 use std::io::{Cursor, Write};
 
 use hubwright_metamodel::File;
@@ -30,7 +31,10 @@ pub(crate) fn files(input: &[u8]) -> Vec<File> {
         [(name, content), ..] if !name.contains('|') => Some(File::new(*name, content)),
         _ => Some(File::new(owner(group.first()?.0), archive(group).ok()?)),
     });
-    files.collect()
+    let files: Vec<_> = files.collect();
+    // A folder cannot hold two files of one name.
+    let names: HashSet<_> = files.iter().map(|file| &file.name).collect();
+    if names.len() == files.len() { files } else { Vec::new() }
 }
 
 fn owner(name: &str) -> &str {
