@@ -104,7 +104,8 @@ impl<'p> Lowering<'p> {
         self.operand(if decided == Some(1.0) { then } else { otherwise })
     }
 
-    /// Chooses for each item of a condition. A branch that is a single value serves them all.
+    /// Chooses for each item of a condition. A branch that is a single value serves them all. So
+    /// does a vector where the items are objects, unless the other branch has one number for each.
     fn select_items(&mut self, parts: [Operand<'p>; 3]) -> Lowered<Operand<'p>> {
         let Some(length) = parts[0].length() else {
             return match parts {
@@ -116,8 +117,12 @@ impl<'p> Lowering<'p> {
                 [truth, then, otherwise] => self.select(truth.into_truth()?, then, otherwise),
             };
         };
-        let is_each = parts.iter().any(|part| matches!(part, Operand::Each(_)));
-        let depth = parts[1].rank().max(parts[2].rank()).max(1);
+        let crossing = parts.each_ref().map(|part| matches!(part, Operand::Each(_)));
+        let depth = match crossing {
+            [true, false, false] => usize::MAX,
+            [true, ..] => parts[0].rank().max(parts[1].rank()).max(parts[2].rank()),
+            _ => parts[1].rank().max(parts[2].rank()).max(1),
+        };
         let mut spread = |branch: Operand<'p>| match branch {
             Operand::Each(_) => self.items(branch),
             _ if branch.rank() < depth => branch.repeated(length),
@@ -130,7 +135,7 @@ impl<'p> Lowering<'p> {
         let rows = self.items(truths)?.into_iter().zip(then).zip(otherwise);
         let items = rows.map(|((truth, a), b)| self.select_items([truth, a, b]));
         let items = items.collect::<Lowered<_>>()?;
-        Ok(if is_each { Operand::Each(items) } else { Operand::List(items) })
+        Ok(if crossing.contains(&true) { Operand::Each(items) } else { Operand::List(items) })
     }
 
     pub(super) fn select(
@@ -139,6 +144,7 @@ impl<'p> Lowering<'p> {
         then: Operand<'p>,
         otherwise: Operand<'p>,
     ) -> Lowered<Operand<'p>> {
+        let is_each = matches!(then, Operand::Each(_)) || matches!(otherwise, Operand::Each(_));
         Ok(match (then, otherwise) {
             (Operand::Number(a), Operand::Number(b)) => Operand::Number(Number {
                 measure: Measure::of_either(&a, &b, "choose between")?,
@@ -154,7 +160,8 @@ impl<'p> Lowering<'p> {
                 if a.len() == b.len() =>
             {
                 let items = a.into_iter().zip(b).map(|(a, b)| self.select(condition, a, b));
-                Operand::List(items.collect::<Lowered<_>>()?)
+                let items = items.collect::<Lowered<_>>()?;
+                if is_each { Operand::Each(items) } else { Operand::List(items) }
             }
             (prototype @ Operand::Prototype(_), _) => prototype,
             (a, b) => {

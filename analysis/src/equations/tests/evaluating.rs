@@ -129,6 +129,28 @@ fn a_condition_on_a_list_chooses_for_each_item() {
 }
 
 #[test]
+fn a_vector_in_a_branch_goes_whole_to_each_part() {
+    assert_values(&[
+        ("if it.layers.metal == steel then [1, 2] else [3, 4]", "[[1, 2], [3, 4]]"),
+        ("sum(if it.layers.metal == steel then [0, 0, 1] else [0, 2, 0])", "[0, 2, 1]"),
+        ("if it.layers.center > 1.5 [mm] then [5, 6] else 0", "[[0, 6], [5, 6]]"),
+    ]);
+    let solved = super::model(
+        "class Jet { on : Boolean; at : Real[3]; share : Real }
+         class Craft { jets : Jet[3]; is_near : Boolean = true
+           thrust : Real[3] = sum(if jets.on then [0, 0, 1] else [0, 0, 0])
+           center : Real[3] = sum((if is_near then jets.at else 2 * jets.at) * jets.share) }
+         instance craft : Craft {
+           jets[0] { on = true; at = [1, 2, 3]; share = 1 }
+           jets[1] { on = true; at = [4, 5, 6]; share = 10 }
+           jets[2] { on = false; at = [7, 8, 9]; share = 100 }
+         }",
+    );
+    assert_eq!(solved.shown("craft.thrust"), "[0, 0, 2]");
+    assert_eq!(solved.shown("craft.center"), "[741, 852, 963]");
+}
+
+#[test]
 fn lists_are_joined_and_reversed() {
     assert_values(&[
         ("concat(-reverse(1..2), 0, 1..2, [])", "[-2, -1, 0, 1, 2]"),
