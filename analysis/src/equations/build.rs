@@ -201,13 +201,15 @@ impl<'p> Builder<'p> {
                     }
                     None => self.add_check(site, part),
                 };
+                // This lowers factors again, and so may be what defines a shared sum.
+                let pitfall =
+                    if is_first_use && added.is_ok() { self.lowering.pitfall(part) } else { None };
                 for equation in self.lowering.shared.take_definitions() {
                     self.add_equation(site, equation, false);
                 }
                 let added = added.and_then(|()| self.add_equations(site));
                 match self.lowering.located(added, &part.range) {
-                    Ok(()) if is_first_use => self.diagnostics.extend(self.lowering.pitfall(part)),
-                    Ok(()) => {}
+                    Ok(()) => self.diagnostics.extend(pitfall),
                     Err(stop) => self.stop(site, rule, owner, *stop),
                 }
                 self.index.note_choosers(first, &mut self.lowering);

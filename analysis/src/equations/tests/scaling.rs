@@ -35,6 +35,17 @@ fn a_shared_sum_is_solved_backwards() {
 }
 
 #[test]
+fn a_sum_may_come_to_be_shared_in_any_statement() {
+    for plain in 0..3 {
+        let sums = (0..plain).map(|n| format!("s{n} : Real = sum(xs)\n"));
+        let products = (0..6).map(|n| format!("p{n} : Real = pi * sum(xs)\n"));
+        let members: String = sums.chain(products).collect();
+        let solved = super::object(&format!("xs : Real[100] = 1..100\n{members}"));
+        assert_close(solved.number("a.p5"), 5050.0 * std::f64::consts::PI);
+    }
+}
+
+#[test]
 fn equations_are_inherited_through_thousands_of_classes() {
     let heirs: String = (1..5000).map(|n| format!("class C{n} : C{}\n", n - 1)).collect();
     let base = "class C0 { x : Real = 3; y : Real; constraint y == 2 * x }";
