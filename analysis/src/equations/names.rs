@@ -201,7 +201,14 @@ impl<'p> Lowering<'p> {
         let position = match index {
             Operand::Number(number) if !number.measure.has_dimension() => number.real,
             Operand::List(indexes) => {
-                let picked = indexes.into_iter().map(|index| self.index(list.clone(), index));
+                // Copying the whole list for each index would cost the square of its length.
+                let at_hand = items_at_hand(&list);
+                let picked = indexes.into_iter().map(|index| {
+                    match constant_position(&index).and_then(|position| at_hand.get(position)) {
+                        Some(item) => Ok(item.clone()),
+                        None => self.index(list.clone(), index),
+                    }
+                });
                 return Operand::list(picked);
             }
             other => return Err(Stop::expected("a whole number as the index", &other)),
@@ -273,6 +280,23 @@ impl<'p> Lowering<'p> {
         }
         operand
     }
+}
+
+/// The items that an index picks among, if the operand holds them as they are.
+fn items_at_hand<'o, 'p>(list: &'o Operand<'p>) -> &'o [Operand<'p>] {
+    match list {
+        Operand::List(items) => items,
+        Operand::Each(items) if items.iter().all(|item| item.length().is_none()) => items,
+        _ => &[],
+    }
+}
+
+fn constant_position(index: &Operand) -> Option<usize> {
+    let Operand::Number(Number { real: Real::Constant(position), measure }) = index else {
+        return None;
+    };
+    let is_plain = *position >= 0.0 && position.fract() == 0.0 && !measure.has_dimension();
+    is_plain.then_some(*position as usize)
 }
 
 fn step<'p>(node: Node<'p>, step: &Step) -> Lowered<Operand<'p>> {

@@ -46,6 +46,17 @@ fn a_sum_may_come_to_be_shared_in_any_statement() {
 }
 
 #[test]
+fn a_range_picks_among_the_values_of_many_parts() {
+    let solved = model(
+        "class Post { x : Real }
+         class Fence { posts : Post[20000]
+           constraint posts[0].x == 0 and posts.x[1..19999] == posts.x[0..19998] + 2 }
+         instance fence : Fence",
+    );
+    assert_eq!(solved.number("fence.posts[19999].x"), 39998.0);
+}
+
+#[test]
 fn equations_are_inherited_through_thousands_of_classes() {
     let heirs: String = (1..5000).map(|n| format!("class C{n} : C{}\n", n - 1)).collect();
     let base = "class C0 { x : Real = 3; y : Real; constraint y == 2 * x }";
