@@ -16,7 +16,7 @@ use super::lower::Lowering;
 use super::measure::Measure;
 use super::names::Literals;
 use super::operand::{Cause, Lowered, Number, Operand, Stop, Texts};
-use super::relation::{Relations, conjuncts, is_equation};
+use super::relation::{Relations, is_equation};
 use super::rule::Rule;
 use super::unknowns::Unknowns;
 use crate::solver::{EquationId, Form, Real, System, Variable};
@@ -108,11 +108,8 @@ impl Written {
         let mut parts = Vec::new();
         for (code, statement) in rule.statements.iter().flatten() {
             let is_solved = |part: &Expr| !rule.is_requirement && is_equation(part);
-            let mut own = conjuncts(statement);
-            if rule.label.is_formula || !own.iter().any(|part| is_solved(part)) {
-                own = vec![statement];
-            }
-            parts.extend(own.into_iter().map(|it| (code.clone(), it.clone(), is_solved(it))));
+            let own = rule.parts(statement).into_iter();
+            parts.extend(own.map(|it| (code.clone(), it.clone(), is_solved(it))));
         }
         Self {
             element: rule.label.element,

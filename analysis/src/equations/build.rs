@@ -14,7 +14,7 @@ use super::lower::Lowering;
 use super::mates::Stated;
 use super::operand::{Cause, Lowered, Operand, Stop, Texts};
 use super::placing::Placing;
-use super::relation::{Equation, Relations, conjuncts, is_equation};
+use super::relation::{Equation, Relations, is_equation};
 use super::rule::{Label, Rule};
 use super::unknowns::{Leaves, Unknowns};
 use super::{Options, check, connector};
@@ -183,12 +183,7 @@ impl<'p> Builder<'p> {
         for (code, statement) in statements {
             self.lowering.code = code.clone();
             let target = owner.filter(|_| rule.label.is_formula);
-            // The parts of a constraint stand alone: equations are solved, and the rest is checked.
-            let mut parts = conjuncts(statement);
-            if target.is_some() || rule.is_requirement || !parts.iter().any(|of| is_equation(of)) {
-                parts = vec![statement];
-            }
-            for part in parts {
+            for part in rule.parts(statement) {
                 self.lowering.terms.clear();
                 self.relations.equations.clear();
                 self.relations.mates.clear();

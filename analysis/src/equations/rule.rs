@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use hubwright_metamodel::expr::{Code, Expr, LANGUAGE};
+use hubwright_metamodel::expr::{Code, Expr, ExprKind, LANGUAGE, Operator};
 use hubwright_metamodel::uml::{Connector, Constraint, Content};
 use hubwright_metamodel::{Diagnostic, Element, ElementId, Feature, Result, Severity, Value};
 
 use super::connector;
 use super::dialect::{self, Dialect};
+use super::relation::{conjuncts, is_equation};
 
 pub(super) struct Rule {
     pub(super) label: Label,
@@ -107,6 +108,20 @@ impl Rule {
             is_requirement: false,
             severity: dialect.severity(),
         })
+    }
+
+    /// The parts of one of its statements that stand alone: equations are solved, and the rest is
+    /// checked.
+    pub(super) fn parts<'e>(&self, statement: &'e Expr) -> Vec<&'e Expr> {
+        let is_joined =
+            matches!(&statement.kind, ExprKind::Binary(both) if both.operator == Operator::And);
+        if is_joined && !self.label.is_formula && !self.is_requirement {
+            let parts = conjuncts(statement);
+            if parts.iter().any(|part| is_equation(part)) {
+                return parts;
+            }
+        }
+        vec![statement]
     }
 
     /// Whether it is in a language whose every statement is meant to be solved.
