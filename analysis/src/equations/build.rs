@@ -16,6 +16,7 @@ use super::operand::{Cause, Lowered, Operand, Stop, Texts};
 use super::placing::Placing;
 use super::relation::{Equation, Relations, is_equation};
 use super::rule::{Label, Rule};
+use super::stencil::Stencil;
 use super::unknowns::{Leaves, Unknowns};
 use super::{Options, check, connector};
 use crate::solver::{Form, Real, System, Variable};
@@ -79,6 +80,9 @@ pub(super) struct Check {
 /// A rule, with the position of its label.
 type Numbered = Rc<(u32, Rule)>;
 
+/// A rule's label, the position of one of its parts, and the class of the subject.
+type StencilKey = (u32, usize, ElementId);
+
 pub(super) struct Builder<'p> {
     pub(super) lowering: Lowering<'p>,
     pub(super) index: Index,
@@ -89,6 +93,8 @@ pub(super) struct Builder<'p> {
     used: FxHashSet<u32>,
     /// For each rule.
     uses: Vec<Series>,
+    /// For the rules that are used more than once. `None` for a part that has to be lowered.
+    stencils: FxHashMap<StencilKey, Option<Stencil<'p>>>,
     pub(super) diagnostics: Report,
 }
 
@@ -104,6 +110,7 @@ pub(super) fn build(product: &Product, options: &Options) -> Result<Built> {
         refused: FxHashSet::default(),
         used: FxHashSet::default(),
         uses: Vec::new(),
+        stencils: FxHashMap::default(),
         diagnostics: Report::default(),
     };
     let classes = builder.add_nodes(product);
@@ -179,33 +186,23 @@ impl<'p> Builder<'p> {
             return;
         }
         let (is_first_use, before) = (self.used.insert(*label), self.size());
+        let class = match subject {
+            Operand::Node(object) if !is_first_use => object.class().map(|class| class.id()),
+            _ => None,
+        };
         self.lowering.subject = subject;
+        let (target, mut position) = (owner.filter(|_| rule.label.is_formula), 0_usize);
         for (code, statement) in statements {
             self.lowering.code = code.clone();
-            let target = owner.filter(|_| rule.label.is_formula);
             for part in rule.parts(statement) {
-                self.lowering.terms.clear();
-                self.relations.equations.clear();
-                self.relations.mates.clear();
-                let first = self.index.origins.len();
-                let Self { lowering, relations, .. } = self;
-                let added = match target {
-                    Some(target) => lowering.relate_formula(Operand::Node(target), part, relations),
-                    None if is_equation(part) && !rule.is_requirement => {
-                        lowering.relate(part, relations)
+                let (first, key) =
+                    (self.index.origins.len(), class.map(|it| (*label, position, it)));
+                position += 1;
+                if key.and_then(|key| self.add_copy(key, site, target)).is_none() {
+                    match self.add_part(site, rule, part, target, is_first_use) {
+                        Ok(()) => self.keep_stencil(key, part, target, first),
+                        Err(stop) => self.stop(site, rule, owner, *stop),
                     }
-                    None => self.add_check(site, part),
-                };
-                // This lowers factors again, and so may be what defines a shared sum.
-                let pitfall =
-                    if is_first_use && added.is_ok() { self.lowering.pitfall(part) } else { None };
-                for equation in self.lowering.shared.take_definitions() {
-                    self.add_equation(site, equation, false);
-                }
-                let added = added.and_then(|()| self.add_equations(site));
-                match self.lowering.located(added, &part.range) {
-                    Ok(()) => self.diagnostics.extend(pitfall),
-                    Err(stop) => self.stop(site, rule, owner, *stop),
                 }
                 self.index.note_choosers(first, &mut self.lowering);
             }
@@ -216,6 +213,62 @@ impl<'p> Builder<'p> {
             let place = statements.first().map(|(code, statement)| code.place(&statement.range));
             self.refuse(site, rule, stop.diagnostic.at(place));
         }
+    }
+
+    /// Lowers one part of a statement. `target` is the value that it is the formula of.
+    fn add_part(
+        &mut self,
+        site: Site,
+        rule: &Rule,
+        part: &Expr,
+        target: Option<Node<'p>>,
+        is_first_use: bool,
+    ) -> Lowered<()> {
+        self.lowering.terms.clear();
+        self.relations.equations.clear();
+        self.relations.mates.clear();
+        let Self { lowering, relations, .. } = self;
+        let added = match target {
+            Some(target) => lowering.relate_formula(Operand::Node(target), part, relations),
+            None if is_equation(part) && !rule.is_requirement => lowering.relate(part, relations),
+            None => self.add_check(site, part),
+        };
+        // This lowers factors again, and so may be what defines a shared sum.
+        let pitfall =
+            if is_first_use && added.is_ok() { self.lowering.pitfall(part) } else { None };
+        for equation in self.lowering.shared.take_definitions() {
+            self.add_equation(site, equation, false);
+        }
+        let added = added.and_then(|()| self.add_equations(site));
+        self.lowering.located(added, &part.range)?;
+        self.diagnostics.extend(pitfall);
+        Ok(())
+    }
+
+    /// Adds a part's equation from its stencil, if it has one that fits the subject.
+    fn add_copy(&mut self, key: StencilKey, site: Site, target: Option<Node<'p>>) -> Option<()> {
+        let stencil = self.stencils.get(&key)?.as_ref()?;
+        self.lowering.copy_stencil(stencil, target)?;
+        let origin = self.index.origins[stencil.equation.index()].clone();
+        self.index.origins.push(Origin { site, ..origin });
+        Some(())
+    }
+
+    /// Tries for a stencil, the first time that a part comes to one equation: that at `first`.
+    fn keep_stencil(
+        &mut self,
+        key: Option<StencilKey>,
+        part: &Expr,
+        target: Option<Node<'p>>,
+        first: usize,
+    ) {
+        let is_single = matches!(&self.index.origins[first..], [only] if !only.is_check);
+        let Some(key) = key.filter(|_| is_single) else { return };
+        let lowering = &mut self.lowering;
+        self.stencils.entry(key).or_insert_with(|| {
+            let equation = lowering.unknowns.as_ref()?.system.equations_from(first).pop()?;
+            lowering.stencil(part, target, equation)
+        });
     }
 
     /// Notes what a rule has added for one node, from which that for all like it is estimated.

@@ -34,6 +34,7 @@ mod rule;
 mod sharing;
 mod solids;
 mod solution;
+mod stencil;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -52,6 +52,20 @@ impl Unknowns {
         terms: &mut Terms,
         texts: &mut Texts,
     ) -> Lowered<Operand<'p>> {
+        let real = terms.variable(self.variable(leaf, texts)?);
+        Ok(match leaf.scalar() {
+            Some(Scalar::Any) | None => match leaf.value() {
+                Value::Boolean(_) => Operand::Truth(real),
+                Value::Text(_) => Operand::Text(real),
+                Value::Number(number) => typed(&Scalar::Real(number.unit), real),
+                _ => typed(&Scalar::Any, real),
+            },
+            Some(scalar) => typed(scalar, real),
+        })
+    }
+
+    /// The variable of a leaf that an equation reads.
+    pub(super) fn variable(&mut self, leaf: Node, texts: &mut Texts) -> Lowered<Variable> {
         let variable = match self.leaves.variable(leaf.id()) {
             Some(variable) => variable,
             None => self.add_leaf(leaf, texts)?,
@@ -63,16 +77,7 @@ impl Unknowns {
             self.choosers.push(leaf.id());
             self.leaves.guards.insert(variable);
         }
-        let real = terms.variable(variable);
-        Ok(match leaf.scalar() {
-            Some(Scalar::Any) | None => match leaf.value() {
-                Value::Boolean(_) => Operand::Truth(real),
-                Value::Text(_) => Operand::Text(real),
-                Value::Number(number) => typed(&Scalar::Real(number.unit), real),
-                _ => typed(&Scalar::Any, real),
-            },
-            Some(scalar) => typed(scalar, real),
-        })
+        Ok(variable)
     }
 
     /// Stands for any value of a type. One without a type fits every dimension.

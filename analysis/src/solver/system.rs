@@ -108,6 +108,20 @@ impl System {
         });
     }
 
+    /// Adds an equation again, with the second variable of each pair in place of the first.
+    pub(crate) fn copy_equation(&mut self, id: EquationId, renamed: &[(Variable, Variable)]) {
+        let (original, start) = (self.equation(id).clone(), self.terms.len());
+        self.terms.extend_from_within(original.terms.start as usize..original.terms.end as usize);
+        for term in &mut self.terms[start..] {
+            if let Term::Variable(old) = *term
+                && let Some(&(_, new)) = renamed.iter().find(|pair| pair.0 == old)
+            {
+                *term = Term::Variable(new);
+            }
+        }
+        self.equations.push(Equation { terms: start as u32..self.terms.len() as u32, ..original });
+    }
+
     /// How many operations and operands all its equations have together.
     pub(crate) fn size(&self) -> usize {
         self.terms.len()

@@ -62,3 +62,32 @@ fn equations_are_inherited_through_thousands_of_classes() {
     let base = "class C0 { x : Real = 3; y : Real; constraint y == 2 * x }";
     assert_eq!(model(&format!("{base}\n{heirs}instance a : C4999")).number("a.y"), 6.0);
 }
+
+#[test]
+fn each_object_of_many_has_the_equation_of_its_own_values() {
+    let solved = model(
+        "abstract class End
+         class NearEnd : End { x : mm }
+         class FarEnd : End { x : m }
+         class Rod { ref from : End[0..1]; ref to : End; n : Real = 2
+           length : mm; rim : mm = pi * length; power : Real = (length / 1 [mm])^n
+           constraint length == 2 * to.x - from.x }
+         instance a : NearEnd { x = 1 }
+         instance b : NearEnd { x = 5 }
+         instance c : FarEnd { x = 1 }
+         instance r0 : Rod { from = a; to = b }
+         instance r1 : Rod { from = a; to = b }
+         instance back : Rod { from = b; to = a; n = 3 }
+         instance same : Rod { from = b; to = b }
+         instance far : Rod { from = a; to = c }
+         instance loose : Rod { to = b; rim = 7 }
+         instance free : NearEnd
+         instance inverse : Rod { from = free; to = free; length = 4 }",
+    );
+    let lengths = ["r1", "back", "same", "far"].map(|rod| solved.number(&format!("{rod}.length")));
+    assert_eq!(lengths, [9.0, -3.0, 5.0, 1999.0]);
+    assert_close(solved.number("far.rim"), 1999.0 * std::f64::consts::PI);
+    assert_close(solved.number("back.power"), -27.0);
+    assert_eq!(solved.status("loose.length"), Status::Underdetermined);
+    assert_close(solved.number("free.x"), 4.0);
+}
