@@ -97,9 +97,14 @@ impl Square {
         self.swaps.resize(size, 0);
     }
 
-    /// Fails with a column that has no pivot.
+    /// Factors a scaled matrix. Fails with a column that has no pivot.
     pub(crate) fn factor(&mut self) -> Result<(), usize> {
-        with_known_size!(self.swaps.len(), |size| self.factor_sized(size))
+        self.factor_above(NEGLIGIBLE)
+    }
+
+    /// The same for any matrix, in which a pivot has to be larger than `least`.
+    pub(crate) fn factor_above(&mut self, least: f64) -> Result<(), usize> {
+        with_known_size!(self.swaps.len(), |size| self.factor_sized(size, least))
     }
 
     /// Replaces `right` with the solution, once the matrix is factored.
@@ -108,7 +113,7 @@ impl Square {
     }
 
     #[inline(always)]
-    fn factor_sized(&mut self, size: usize) -> Result<(), usize> {
+    fn factor_sized(&mut self, size: usize, least: f64) -> Result<(), usize> {
         let matrix = &mut self.items[..size * size];
         for column in 0..size {
             let (mut best, mut largest) = (column, 0.0);
@@ -118,7 +123,7 @@ impl Square {
                     (best, largest) = (row, magnitude);
                 }
             }
-            if largest.is_nan() || largest <= NEGLIGIBLE {
+            if largest.is_nan() || largest <= least {
                 return Err(column);
             }
             if best != column {

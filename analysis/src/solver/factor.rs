@@ -4,6 +4,8 @@ use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::solvers::{Lu as SparseLu, SymbolicLu};
 use faer::sparse::{Argsort, Pair, SparseColMat, SymbolicSparseColMat};
 
+use crate::dense::Square;
+
 /// Up to this order, preparing a sparse factorization costs more than a dense one does.
 const MAX_DENSE_ORDER: usize = 24;
 /// A row with more entries is cut into pieces, since it would fill in the whole of the factors.
@@ -26,7 +28,7 @@ pub(crate) struct Stretched {
 
 /// A factorized matrix.
 pub(crate) enum Lu {
-    Dense { rows: Vec<f64>, pivots: Vec<usize> },
+    Dense(Square),
     Sparse { factors: Box<SparseLu<usize, f64>>, cuts: usize },
 }
 
@@ -60,11 +62,13 @@ impl Analysis {
     pub(crate) fn factorize(&self, values: &[f64]) -> Option<Lu> {
         match self {
             Self::Dense { order, entries } => {
-                let mut rows = vec![0.0; order * order];
+                let mut matrix = Square::default();
+                matrix.reset(*order);
                 for (&(row, column), value) in entries.iter().zip(values) {
-                    rows[row * order + column] += value;
+                    matrix.items[row * order + column] += value;
                 }
-                eliminate(rows, *order)
+                matrix.factor_above(0.0).ok()?;
+                Some(Lu::Dense(matrix))
             }
             Self::Sparse(stretched) => {
                 let Stretched { structure, order_of_entries, elimination, cuts } = &**stretched;
@@ -84,16 +88,7 @@ impl Lu {
     pub(crate) fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
         let order = right.len();
         match self {
-            Self::Dense { rows, pivots } => {
-                let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-                for (at, row) in rows.chunks_exact(order).enumerate() {
-                    right.swap(at, pivots[at]);
-                    right[at] -= dot(&row[..at], &right);
-                }
-                for (at, row) in rows.chunks_exact(order).enumerate().rev() {
-                    right[at] = (right[at] - dot(&row[at + 1..], &right[at + 1..])) / row[at];
-                }
-            }
+            Self::Dense(factors) => factors.solve(&mut right),
             Self::Sparse { factors, cuts } => {
                 right.resize(order + cuts, 0.0);
                 let column = faer::MatMut::from_column_major_slice_mut(&mut right, order + cuts, 1);
@@ -103,24 +98,4 @@ impl Lu {
         }
         right
     }
-}
-
-/// Gaussian elimination with partial pivoting, in place.
-fn eliminate(mut rows: Vec<f64>, order: usize) -> Option<Lu> {
-    let mut pivots = Vec::with_capacity(order);
-    for at in 0..order {
-        let size = |row: &usize| rows[row * order + at].abs();
-        let pivot = (at..order).max_by(|a, b| size(a).total_cmp(&size(b)));
-        let pivot = pivot.filter(|row| size(row) > 0.0)?;
-        (0..order).for_each(|column| rows.swap(at * order + column, pivot * order + column));
-        pivots.push(pivot);
-        let (above, below) = rows.split_at_mut((at + 1) * order);
-        let leading = &above[at * order..];
-        for row in below.chunks_exact_mut(order).filter(|row| row[at] != 0.0) {
-            row[at] /= leading[at];
-            let factor = row[at];
-            crate::dense::add_multiple(&mut row[at + 1..], -factor, &leading[at + 1..]);
-        }
-    }
-    Some(Lu::Dense { rows, pivots })
 }
