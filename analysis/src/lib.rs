@@ -11,6 +11,7 @@ pub mod dynamics;
 pub mod equations;
 pub mod family;
 pub mod geometry;
+mod heirs;
 pub mod impact;
 pub mod mates;
 pub mod operations;

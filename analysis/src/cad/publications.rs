@@ -8,20 +8,14 @@ use hubwright_metamodel::{
 use hubwright_profiles::cad;
 use rustc_hash::FxHashSet;
 
+use crate::heirs::with_heirs;
 use crate::{Kind, Node, Product};
 
 /// The publications, and all that inherit from or realize one.
 pub(super) fn publishers(hub: &Hub) -> FxHashSet<ElementId> {
     let all = hub.models().chain(hub.libraries()).flat_map(Element::descendants);
-    let mut open: Vec<_> = all.filter(|it| it.view().is_some_and(is_publication)).collect();
-    let mut found = FxHashSet::default();
-    while let Some(class) = open.pop() {
-        if found.insert(class.id()) {
-            let links = [Feature::General, Feature::Contract].map(|it| class.users_through(it));
-            open.extend(links.into_iter().flatten().filter_map(Element::owner));
-        }
-    }
-    found
+    let publications = all.filter(|it| it.view().is_some_and(is_publication));
+    with_heirs(publications, &[Feature::General, Feature::Contract])
 }
 
 /// Reports a class that lacks what it promises to publish, and a link that no class can satisfy.

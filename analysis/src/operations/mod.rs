@@ -9,7 +9,8 @@ use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{Diagnostic, Element, Failure, Feature, Hub, Metaclass, Result};
 use hubwright_profiles::functions::is_function;
 pub use resources::{Machine, machines, offering};
-use rustc_hash::FxHashSet;
+
+use crate::heirs::with_heirs;
 
 /// An operation as one class has it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,16 +70,8 @@ pub fn dispatch<'h>(class: Class<'h>, name: &str) -> Result<Option<Operation<'h>
 /// An error for each operation of a concrete class that has two unrelated methods.
 pub fn ambiguities(hub: &Hub) -> impl Iterator<Item = Failure> {
     // That takes several generals, in the class or above it.
-    let mut open: Vec<_> =
-        hub.all::<Class>().filter(|it| it.generals().nth(1).is_some()).map(|it| *it).collect();
-    let mut mixed = FxHashSet::default();
-    while let Some(class) = open.pop() {
-        if mixed.insert(class.id()) {
-            open.extend(
-                class.users_through(Feature::General).into_iter().filter_map(Element::owner),
-            );
-        }
-    }
+    let joining = hub.all::<Class>().filter(|it| it.generals().nth(1).is_some());
+    let mixed = with_heirs(joining.map(|it| *it), &[Feature::General]);
     let classes =
         hub.all::<Class>().filter(move |it| mixed.contains(&it.id()) && !it.is_abstract());
     classes.flat_map(|class| {
