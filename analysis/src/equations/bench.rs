@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use hubwright_metamodel::expr::{Code, Expr};
 use hubwright_metamodel::uml::{Class, Constraint};
-use hubwright_metamodel::{Diagnostic, ElementId, Hub, Unit, Value};
+use hubwright_metamodel::{Diagnostic, ElementId, Hub, Value};
 
 use super::constraints::package_constraints;
 use super::guidance::Guidance;
 use super::lower::Lowering;
-use super::measure::Measure;
+use super::measure::{Measure, expressed};
 use super::names::Literals;
 use super::operand::{Cause, Lowered, Number, Operand, Stop, Texts};
 use super::relation::{Relations, is_equation};
@@ -142,12 +142,7 @@ impl Shape {
     /// A number in SI, in the unit that it is best shown in; `None` for other shapes.
     pub(crate) fn quantity(&self, si: f64) -> Option<Value> {
         let Kind::Number(measure) = &self.0 else { return None };
-        let unit = measure.display_unit(&[]);
-        let express = |unit: &Unit| unit.express(si);
-        Some(Value::quantity(
-            unit.as_ref().map_or(hubwright_metamodel::number::tidy(si), express),
-            unit,
-        ))
+        Some(expressed(si, measure.display_unit(&[]).as_ref()))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-use hubwright_metamodel::{Dimension, Unit, number};
+use hubwright_metamodel::{Dimension, Unit, Value, number};
 
 use super::operand::{Lowered, Number, Stop};
 use crate::solver::Real;
@@ -188,6 +188,11 @@ impl Measure {
             temperatures: first.temperatures.or(second.temperatures),
         })
     }
+}
+
+/// A number in SI as a value in a unit, without the noise of the conversion.
+pub(super) fn expressed(si: f64, unit: Option<&Unit>) -> Value {
+    Value::quantity(unit.map_or_else(|| number::tidy(si), |unit| unit.express(si)), unit.cloned())
 }
 
 fn mixed_temperatures() -> Box<Stop> {

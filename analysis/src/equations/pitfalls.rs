@@ -58,7 +58,10 @@ impl Lowering<'_> {
     fn doubled_turn(&mut self, factors: &[(&Expr, i32)]) -> Option<Diagnostic> {
         let is_pi = |factor: &Expr| matches!(&factor.kind, ExprKind::Name(name) if &**name == "pi");
         // Next to a power, `pi` more likely belongs to the area of a circle.
-        let is_power = |factor: &Expr| matches!(&factor.kind, ExprKind::Binary(binary) if binary.operator == Operator::Power);
+        let is_power = |factor: &Expr| match &factor.kind {
+            ExprKind::Binary(binary) => binary.operator == Operator::Power,
+            _ => false,
+        };
         let pis: i32 = factors.iter().filter(|of| is_pi(of.0)).map(|of| of.1).sum();
         if pis != 1 || factors.iter().any(|of| is_power(of.0)) {
             return None;

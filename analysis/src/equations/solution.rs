@@ -5,10 +5,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use hubwright_metamodel::uml::Scalar;
-use hubwright_metamodel::{Diagnostic, Path, Place, Report, Result, Value, number};
+use hubwright_metamodel::{Diagnostic, Path, Place, Report, Result, Value};
 
 use super::Options;
 use super::build::{Built, Check, Index, Site};
+use super::measure::expressed;
 use super::unknowns::given_value;
 use crate::solver::{Solver, State, Variable};
 use crate::{Node, NodeId, Product, Status};
@@ -152,10 +153,7 @@ impl Solution {
         let label = &self.index.labels[check.site.label as usize];
         let margin = check.margin.as_ref().and_then(|(variable, unit)| {
             let State::Solved(si) = self.solver.state(*variable) else { return None };
-            Some(Value::quantity(
-                unit.as_ref().map_or(number::tidy(si), |unit| unit.express(si)),
-                unit.clone(),
-            ))
+            Some(expressed(si, unit.as_ref()))
         });
         let whole = check.margin.iter().filter(|_| check.parts.is_empty()).map(|it| (it.0, false));
         let solved = |(variable, is_equality)| match self.solver.state(variable) {
@@ -188,8 +186,8 @@ impl Solution {
             Some(Scalar::String | Scalar::Enumeration(_)) => {
                 self.index.texts.text(si).cloned().map(Value::Text).unwrap_or_default()
             }
-            Some(Scalar::Real(Some(unit))) => Value::quantity(unit.express(si), Some(unit.clone())),
-            _ => number::tidy(si).into(),
+            Some(Scalar::Real(unit)) => expressed(si, unit.as_ref()),
+            _ => expressed(si, None),
         }
     }
 

@@ -1,8 +1,9 @@
 //! Tells why an equation does not hold, and what takes part in that.
 
 use hubwright_metamodel::uml::Scalar;
-use hubwright_metamodel::{Diagnostic, Place, Value, number};
+use hubwright_metamodel::{Diagnostic, Place};
 
+use super::measure::expressed;
 use super::solution::Solution;
 use super::wording::{MAX_LISTED, describe_fault, listed};
 use crate::solver::{EquationId, Trouble};
@@ -83,12 +84,7 @@ impl Solution {
         if unit.is_none() && !leaves.all(is_number) {
             return String::new();
         }
-        let [left, right] = sides.map(|si| {
-            Value::quantity(
-                unit.as_ref().map_or(number::tidy(si), |unit| unit.express(si)),
-                unit.clone(),
-            )
-        });
+        let [left, right] = sides.map(|si| expressed(si, unit.as_ref()));
         if format!("{left:#}") == format!("{right:#}") {
             format!(": its sides are {left} and {right}")
         } else {

@@ -10,7 +10,10 @@ const MAX_TURNED_BLOCK: usize = 1000;
 
 /// For each term, whether it goes into a sine, a cosine or a tangent at about its own size.
 pub(super) fn angle_terms(terms: &[Term]) -> Vec<bool> {
-    let is_small = |operand: u32| matches!(terms[operand as usize], Term::Constant(by) if (0.1..=10.0).contains(&by.abs()));
+    let is_small = |operand: u32| match terms[operand as usize] {
+        Term::Constant(by) => (0.1..=10.0).contains(&by.abs()),
+        _ => false,
+    };
     let mut is_angle = vec![false; terms.len()];
     for (position, term) in terms.iter().enumerate().rev() {
         let passes_on = match *term {
