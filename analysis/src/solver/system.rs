@@ -79,6 +79,8 @@ struct Selection {
     needed: Vec<u32>,
     /// For each term, its place in `needed`. Only for those that are there does it mean anything.
     numbers: Vec<u32>,
+    /// Room for putting `needed` in order.
+    ordered: Vec<u32>,
 }
 
 impl System {
@@ -96,7 +98,7 @@ impl System {
     pub(crate) fn add_equation(&mut self, terms: &mut Terms, sides: [Real; 2], form: Form) {
         let sides = sides.map(|side| terms.position(side));
         terms.selection.select(&terms.terms, &sides);
-        let Selection { needed, numbers } = &terms.selection;
+        let Selection { needed, numbers, .. } = &terms.selection;
         let renumbered = |old: u32| numbers[old as usize];
         let start = self.terms.len();
         self.terms.extend(needed.iter().map(|&old| terms.get(old).with_operands(renumbered)));
@@ -259,7 +261,7 @@ impl Terms {
             Real::Term(position) => position,
         };
         self.selection.select(&self.terms, &[top]);
-        let Selection { needed, numbers } = &self.selection;
+        let Selection { needed, numbers, .. } = &self.selection;
         let mut values = Vec::with_capacity(needed.len());
         for &position in needed {
             values.push(match self.get(position) {
@@ -300,9 +302,19 @@ impl Selection {
             terms[position as usize].operands().iter().for_each(|&operand| self.add(operand));
             next += 1;
         }
-        // They were found from the top down, so this way round they are nearly in order.
-        self.needed.reverse();
-        self.needed.sort_unstable();
+        let end = tops.iter().max().map_or(0, |&top| top + 1);
+        if end as usize <= 4 * self.needed.len() {
+            // A look at every term is then faster than sorting them.
+            let Self { needed, numbers, ordered } = self;
+            let is_needed = |at: &u32| needed.get(numbers[*at as usize] as usize) == Some(at);
+            ordered.clear();
+            ordered.extend((0..end).filter(is_needed));
+            std::mem::swap(needed, ordered);
+        } else {
+            // They were found from the top down, so this way round they are nearly in order.
+            self.needed.reverse();
+            self.needed.sort_unstable();
+        }
         self.needed.iter().zip(0..).for_each(|(&old, new)| self.numbers[old as usize] = new);
     }
 
