@@ -113,6 +113,7 @@ pub(super) fn build(product: &Product, options: &Options) -> Result<Built> {
         stencils: FxHashMap::default(),
         diagnostics: Report::default(),
     };
+    builder.lowering.shared.is_wanted = true;
     let classes = builder.add_nodes(product);
     for constraint in package_constraints(hub) {
         let rule = Rule::of_constraint(constraint)

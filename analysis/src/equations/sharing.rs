@@ -18,6 +18,8 @@ const MAX_REPEATS: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Shared {
+    /// Whether anyone takes the definitions. If not, nothing may be shared.
+    pub(super) is_wanted: bool,
     /// By a call's text and by where its paths lead, which together decide its value.
     calls: FxHashMap<(String, Vec<Anchor>), Sharing>,
     definitions: Vec<Equation>,
@@ -49,7 +51,7 @@ impl<'p> Lowering<'p> {
     ) -> Lowered<Operand<'p>> {
         let mut anchors = Vec::new();
         let may_be_long = matches!(name, "sum" | "avg" | "min" | "max")
-            && self.unknowns.is_some()
+            && self.shared.is_wanted
             && matches!(self.subject, Operand::Node(_))
             && self.anchor(call, &mut anchors);
         if !may_be_long {

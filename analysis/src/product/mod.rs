@@ -313,7 +313,7 @@ impl Product {
     }
 
     /// Records why a leaf has no value.
-    pub fn set_unsolved(&mut self, id: NodeId, status: Status) {
+    pub(crate) fn set_unsolved(&mut self, id: NodeId, status: Status) {
         self.set_leaf(id, Value::Unknown, status);
     }
 
