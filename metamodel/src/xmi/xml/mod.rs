@@ -2,6 +2,9 @@
 
 mod parse;
 mod print;
+mod tags;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::iter::successors;
@@ -43,6 +46,8 @@ pub struct Node<'t> {
 #[derive(Clone, Copy)]
 struct Record {
     kind: Kind,
+    /// Whether it is known that none of its attributes' values needs decoding.
+    has_plain_values: bool,
     name_length: u16,
     span: Span,
     start_tag_end: u32,
@@ -118,21 +123,21 @@ impl<'t> Node<'t> {
 
     /// Its attributes, each with its name and its decoded value.
     pub fn attributes(self) -> impl Iterator<Item = (&'t str, Cow<'t, str>)> {
-        let decode = move |&[name, value]: &[Span; 2]| {
-            (self.tree.slice(name), parse::decode_attribute(self.tree.slice(value)))
-        };
+        let decode =
+            move |&[name, value]: &[Span; 2]| (self.tree.slice(name), self.value(value.range()));
         self.attribute_spans().iter().map(decode)
     }
 
     pub(super) fn attribute(self, name: &str) -> Option<Cow<'t, str>> {
-        let range = self.attribute_range(name)?;
-        Some(parse::decode_attribute(&self.tree.source.text()[range]))
+        self.attribute_range(name).map(|range| self.value(range))
     }
 
     /// Where an attribute's value stands, between its quotes.
     pub(super) fn attribute_range(self, name: &str) -> Option<Range<usize>> {
+        let (text, name) = (self.tree.source.text().as_bytes(), name.as_bytes());
         let named = |[found, _]: &&[Span; 2]| {
-            found.range().len() == name.len() && self.tree.slice(*found) == name
+            let found = &text[found.range()];
+            found.len() == name.len() && found.first() == name.first() && found == name
         };
         self.attribute_spans().iter().find(named).map(|[_, value]| value.range())
     }
@@ -206,6 +211,16 @@ impl<'t> Node<'t> {
         if rest.ends_with(['\n', '\r']) { &before[rest.len()..] } else { "" }
     }
 
+    /// The decoded value of one of its attributes.
+    fn value(self, range: Range<usize>) -> Cow<'t, str> {
+        let written = &self.tree.source.text()[range];
+        if self.record().has_plain_values {
+            Cow::Borrowed(written)
+        } else {
+            parse::decode_attribute(written)
+        }
+    }
+
     fn attribute_spans(self) -> &'t [[Span; 2]] {
         let Tree { records, attributes, .. } = self.tree;
         let next = records.get(self.index() + 1);
@@ -219,6 +234,11 @@ impl<'t> Node<'t> {
 }
 
 impl Span {
+    /// A stretch of a text that is known to be shorter than 4 GB.
+    fn of(range: Range<usize>) -> Self {
+        Self { start: range.start as u32, end: range.end as u32 }
+    }
+
     fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
