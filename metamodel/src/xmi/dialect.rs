@@ -65,9 +65,8 @@ pub(super) fn superset(owner: Metaclass, role: Feature) -> Option<Feature> {
 
 /// The features of `owner` that narrow down `wider`.
 pub(super) fn subsets(owner: Metaclass, wider: Feature) -> impl Iterator<Item = Feature> {
-    let narrower = SUBSETS.into_iter().map(|(narrower, _)| narrower);
-    narrower
-        .filter(move |&role| superset(owner, role) == Some(wider) && owner.feature(role).is_some())
+    let narrower = SUBSETS.into_iter().filter(move |pair| pair.1 == wider).map(|pair| pair.0);
+    narrower.filter(move |&role| superset(owner, role).is_some() && owner.feature(role).is_some())
 }
 
 /// Whether a file that gives ids for an owning feature would name this child among them.

@@ -158,6 +158,7 @@ impl Parsed {
     /// Each file that the model refers to, with the first place that does.
     fn locations(&self) -> Vec<(String, Place)> {
         let mut found: Vec<(String, Place)> = Vec::new();
+        let mut seen: FxHashSet<String> = FxHashSet::default();
         let is_tool_data = |node: Node| {
             let mut ancestors = std::iter::successors(Some(node), |node| node.parent());
             ancestors.any(|above| above.name() == self.names.extension)
@@ -166,9 +167,10 @@ impl Parsed {
             let Some(href) = node.attribute("href") else { continue };
             if let Some((location, _)) = href.split_once('#')
                 && !location.is_empty()
-                && found.iter().all(|(known, _)| known != location)
+                && !seen.contains(location)
                 && !is_tool_data(node)
             {
+                seen.insert(location.into());
                 found.push((location.into(), node.place()));
             }
         }

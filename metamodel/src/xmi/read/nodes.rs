@@ -26,7 +26,7 @@ impl<'t> Reading<'t> {
     /// Maps one node whose parent is mapped.
     pub(super) fn map(&mut self, hub: &mut Hub, node: Node<'t>) {
         let Some(parent) = node.parent() else { return };
-        let is_body = || node.kind() == Kind::Text && parent.text().is_some();
+        let is_body = || node.kind() == Kind::Text && parent.written_text().is_some();
         self.mapped[node.index()] = match self.mapped[parent.index()] {
             Mapped::Uml(owner) | Mapped::Wrapper(owner) => {
                 self.map_in_uml(hub, owner, parent, node)
@@ -70,7 +70,7 @@ impl<'t> Reading<'t> {
                 Some((Feature::Group, declared))
             }
             FeatureKind::Reference(_) => None,
-            _ if !node.has_attributes() && node.text().is_some() => return Mapped::Setting,
+            _ if !node.has_attributes() && node.written_text().is_some() => return Mapped::Setting,
             _ => None,
         };
         let Some((role, kind)) = placed else { return self.map_misplaced(hub, owner, node) };

@@ -71,7 +71,7 @@ impl<'t> Reading<'t> {
         // An id is not meant to hold spaces, but some do.
         if let Some(Identified::Element(target)) = scopes[&self.file.name].get(value) {
             found(hub, target);
-            return !value.contains([' ', '#']);
+            return !value.bytes().any(|byte| matches!(byte, b' ' | b'#'));
         }
         let has_hrefs = value.contains('#');
         for word in value.split_whitespace() {

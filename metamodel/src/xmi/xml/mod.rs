@@ -176,11 +176,16 @@ impl<'t> Node<'t> {
 
     /// The characters of a text node, or of an element that holds nothing else.
     pub fn text(self) -> Option<Cow<'t, str>> {
+        self.written_text().map(parse::decode_text)
+    }
+
+    /// The same as it stands in the file.
+    pub(super) fn written_text(self) -> Option<&'t str> {
         let mut children = self.children();
         match (self.kind(), children.next(), children.next()) {
-            (Kind::Text, ..) => Some(parse::decode_text(self.written())),
-            (Kind::Element, None, _) => Some(Cow::Borrowed("")),
-            (Kind::Element, Some(only), None) if only.kind() == Kind::Text => only.text(),
+            (Kind::Text, ..) => Some(self.written()),
+            (Kind::Element, None, _) => Some(""),
+            (Kind::Element, Some(only), None) if only.kind() == Kind::Text => Some(only.written()),
             _ => None,
         }
     }
@@ -246,5 +251,7 @@ impl Span {
 
 /// The prefix of a qualified name, empty if it has none, and the rest.
 pub(super) fn split_name(name: &str) -> (&str, &str) {
-    name.split_once(':').unwrap_or(("", name))
+    // Names are too short for the general search to pay.
+    let colon = name.bytes().position(|byte| byte == b':');
+    colon.map_or(("", name), |at| (&name[..at], &name[at + 1..]))
 }
