@@ -23,7 +23,7 @@ use hubwright_analysis::Product;
 use hubwright_analysis::geometry::Scene;
 use hubwright_metamodel::{ElementId, File, Hub, Report, Result, Value};
 pub use leftovers::part_files;
-use syntax::Document;
+use syntax::{Document, Lists};
 use world::World;
 use write::Layout;
 pub use write::holds_nodes;
@@ -69,7 +69,7 @@ impl Transformer for Vrml {
     }
 
     fn read(&self, file: &File, reader: &mut Reader) -> Result<()> {
-        read::lift(&World::load(file, reader)?, &mut reader.hub);
+        read::lift(&World::load(file, Lists::Packed, reader)?, &mut reader.hub);
         Ok(())
     }
 
@@ -87,11 +87,11 @@ impl Transformer for Vrml {
     }
 
     fn info(&self, file: &File, reader: &mut Reader) -> Result<Summary> {
-        Ok(summary::of(&World::load(file, reader)?))
+        Ok(summary::of(&World::load(file, Lists::Packed, reader)?))
     }
 
     fn scene(&self, file: &File, reader: &mut Reader) -> Result<Option<Scene>> {
-        bodies::of(&World::load(file, reader)?, 0, reader.report).map(Some)
+        bodies::of(&World::load(file, Lists::Numbers, reader)?, 0, reader.report).map(Some)
     }
 
     fn entries(&self, file: &File, report: &mut Report) -> Result<Option<Vec<(String, String)>>> {
@@ -133,5 +133,5 @@ impl Transformer for Vrml {
 }
 
 fn parse(file: &File, report: &mut Report) -> Result<Document> {
-    syntax::parse(&syntax::decode(file, report)?, report)
+    syntax::parse(&syntax::decode(file, report)?, Lists::Numbers, report)
 }

@@ -2,7 +2,7 @@
 
 use hubwright_metamodel::{Diagnostic, File, Limit, Place, Result};
 
-use super::syntax::{self, Body, Data, Document};
+use super::syntax::{self, Body, Data, Document, Lists};
 use crate::Reader;
 use crate::reader::{beside, too_deep};
 
@@ -27,11 +27,11 @@ pub(super) struct Link {
 
 impl World {
     /// Reads a file and all that it leads to. One that is missing is left out with a warning.
-    pub(super) fn load(file: &File, reader: &mut Reader) -> Result<Self> {
+    pub(super) fn load(file: &File, lists: Lists, reader: &mut Reader) -> Result<Self> {
         let is_absolute = std::path::Path::new(&*file.name).is_absolute();
         let url = if is_absolute { file_name(&file.name).into() } else { beside("", &file.name) };
         let mut world = Self::default();
-        world.add(file, url, &mut Vec::new(), reader)?;
+        world.add(file, url, lists, &mut Vec::new(), reader)?;
         Ok(world)
     }
 
@@ -48,10 +48,11 @@ impl World {
         &mut self,
         file: &File,
         url: String,
+        lists: Lists,
         chain: &mut Vec<usize>,
         reader: &mut Reader,
     ) -> Result<()> {
-        let document = syntax::parse(&syntax::decode(file, reader.report)?, reader.report)?;
+        let document = syntax::parse(&syntax::decode(file, reader.report)?, lists, reader.report)?;
         syntax::lint(&document, reader.report);
         let (links, position) = (links(&document), self.files.len());
         self.files.push(Linked { url, document });
@@ -77,7 +78,7 @@ impl World {
             match names.find_map(|name| Some((reader.open(file, &name).ok()?, name))) {
                 Some((found, name)) => {
                     let url = beside(&self.files[position].url, &name);
-                    self.add(&found, url, chain, reader).map_err(|failure| {
+                    self.add(&found, url, lists, chain, reader).map_err(|failure| {
                         failure.map(|error| error.see(link.place.clone(), "named here"))
                     })?;
                 }

@@ -1,25 +1,18 @@
 //! The literals for a field's numbers and texts.
 
 use hubwright_metamodel::uml::ValueSpec;
-use hubwright_metamodel::{Datum, ElementId, Feature, Metaclass, Place};
+use hubwright_metamodel::{Datum, ElementId, Feature, Metaclass};
 
 use super::Lifting;
-use crate::vrml::syntax::{Field, Item, packed_text};
-
-/// A field with more numbers than this is packed into one literal.
-const MOST_LITERALS: usize = 100;
+use crate::vrml::syntax::{Data, Field, Item};
 
 impl Lifting<'_> {
     /// Gives a slot its values.
     pub(super) fn put(&mut self, slot: ElementId, field: &Field) {
-        let Field { of, data, place, .. } = field;
-        if data.numbers().len() > MOST_LITERALS && of.item != Item::Boolean {
-            let written = match place {
-                Some(Place::Text { source, range }) => source.text().get(range.clone()),
-                _ => None,
-            };
+        let Field { of, data, .. } = field;
+        if let Data::Packed(packed) = data {
             let literal = self.hub.add(slot, Feature::Value, Metaclass::LiteralString);
-            self.hub.push(literal, Feature::Value, &*packed_text(data.numbers(), written));
+            self.hub.push(literal, Feature::Value, packed.text().as_str());
             return self.apply(literal, ValueSpec::PACKED, []);
         }
         // A slot holds a list's items itself, unless there are none.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use hubwright_metamodel::Value;
 
-use super::NodeId;
+use super::{NodeId, Packed};
 
 /// One of VRML's field types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +37,8 @@ pub(crate) enum Data {
     None,
     /// Truth values are 0 and 1.
     Numbers(Vec<f64>),
+    /// Only in a tree that was parsed with [`super::Lists::Packed`].
+    Packed(Box<Packed>),
     Texts(Vec<String>),
     /// `None` is `NULL`.
     Nodes(Vec<Option<NodeId>>),
@@ -208,6 +210,7 @@ impl Data {
         match self {
             Self::None | Self::Is(_) => 0,
             Self::Numbers(numbers) => numbers.len(),
+            Self::Packed(packed) => packed.count,
             Self::Texts(texts) => texts.len(),
             Self::Nodes(nodes) => nodes.len(),
         }

@@ -1,5 +1,7 @@
 //! What is wrong with a file that can be read all the same.
 
+use std::borrow::Cow;
+
 use hubwright_metamodel::{Diagnostic, Place, Report, Severity};
 use rustc_hash::FxHashSet;
 
@@ -61,7 +63,11 @@ pub(crate) fn index_out_of_range(
     field: &Field,
     count: usize,
 ) -> Option<Diagnostic> {
-    let numbers = field.data.numbers();
+    let numbers: Cow<[f64]> = match &field.data {
+        Data::Packed(packed) if packed.lies_within(-1.0..count as f64) => return None,
+        Data::Packed(packed) => Cow::Owned(packed.numbers()),
+        data => Cow::Borrowed(data.numbers()),
+    };
     let position = numbers.iter().position(|&index| index < -1.0 || index >= count as f64)?;
     let exact = match (&document.source, &field.place) {
         (Some(_), Some(Place::Text { source, range })) => {
@@ -79,8 +85,10 @@ fn indexes(document: &Document, id: NodeId, names: &[&str; 3]) -> Option<Diagnos
     let [indexes, holder, list] = names;
     let indexes = document[id].fields.iter().find(|field| field.name == *indexes)?;
     let list = document.field(document.field(id, holder)?.data.nodes().next()?, list)?;
-    let Data::Numbers(numbers) = &list.data else { return None };
-    let error = index_out_of_range(document, indexes, numbers.len() / list.of.width.max(1))?;
+    if !matches!(list.data, Data::Numbers(_) | Data::Packed(_)) {
+        return None;
+    }
+    let error = index_out_of_range(document, indexes, list.data.len() / list.of.width.max(1))?;
     Some(Diagnostic { severity: Severity::Warning, ..error })
 }
 

@@ -24,7 +24,7 @@ use hubwright_analysis::geometry;
 use hubwright_metamodel::{Place, Source};
 pub(crate) use hubwright_profiles::vrml::Access;
 pub(crate) use lint::{index_out_of_range, lint};
-pub(crate) use packing::packed_text;
+pub(crate) use packing::{Lists, Packed};
 pub(crate) use parse::parse;
 pub(crate) use print::{inline_text, item_text, print};
 use rustc_hash::FxHashMap;

@@ -8,7 +8,7 @@ use hubwright_metamodel::{Diagnostic, Failure, Place, Result, Source};
 /// A position in a text. Between calls it stands at the start of a token, or at the end.
 #[derive(Clone)]
 pub(super) struct Scanner<'s> {
-    source: &'s Arc<Source>,
+    pub(super) source: &'s Arc<Source>,
     text: &'s str,
     pub(super) at: usize,
     /// Where the last token ended.

@@ -198,6 +198,21 @@ IndexedFaceSet { coord Coordinate { point [ 0 0 0 ] } coordIndex [ 0 0 31 ] }";
 }
 
 #[test]
+fn the_indexes_of_a_long_list_are_checked() {
+    let (points, faces) = ("0 0 0, ".repeat(40), "0 1 39 -1 ".repeat(40));
+    for (last, is_wrong) in [("39", false), ("40", true), ("-2", true)] {
+        let coordinates = format!("coord Coordinate {{ point [{points}] }}");
+        let text = format!("IndexedFaceSet {{ {coordinates} coordIndex [{faces}\n0 {last} 1] }}");
+        let mut report = Report::default();
+        load(&[file("a.wrl", &text)], &mut report).unwrap();
+        let said = messages(&report);
+        let warning =
+            format!("a.wrl:3:3: warning: the index {last} in `coordIndex` is out of range");
+        assert_eq!((said.contains(&warning), said.is_empty()), (is_wrong, !is_wrong), "{said}");
+    }
+}
+
+#[test]
 fn a_route_to_no_event_is_refused() {
     let files = [file("a.wrl", "ROUTE clock.time TO wheel")];
     let message = load(&files, &mut Report::default()).err().unwrap().to_string();

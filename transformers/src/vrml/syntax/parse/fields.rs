@@ -5,7 +5,9 @@ use std::borrow::Cow;
 use hubwright_metamodel::{Diagnostic, Result};
 
 use super::Parser;
-use crate::vrml::syntax::{Access, Data, Field, FieldType, Item, Kind, NodeId, declaration};
+use crate::vrml::syntax::{
+    Access, Data, Field, FieldType, Item, Kind, Lists, NodeId, Packed, declaration,
+};
 
 impl Parser<'_, '_> {
     /// A node within a group of VRML 1.0.
@@ -118,6 +120,12 @@ impl Parser<'_, '_> {
         if let Some(why) = field.of.objection(&field.data) {
             let error = Diagnostic::error(format!("`{}` {why}", field.name));
             return Err(error.at(place).into());
+        }
+        let (source, range) = (self.scanner.source, start..self.scanner.end);
+        if self.lists == Lists::Packed
+            && let Some(packed) = Packed::of(field.of.item, field.data.numbers(), source, range)
+        {
+            field.data = Data::Packed(Box::new(packed));
         }
         field.place = Some(place);
         Ok(())

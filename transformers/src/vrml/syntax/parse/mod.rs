@@ -10,15 +10,15 @@ use rustc_hash::FxHashMap;
 use super::header;
 use super::scan::Scanner;
 use super::{
-    Access, Body, Data, Document, End, Field, FieldType, Kind, Node, NodeId, NodeType, Prototype,
-    PrototypeId, Route, Statement, Version,
+    Access, Body, Data, Document, End, Field, FieldType, Kind, Lists, Node, NodeId, NodeType,
+    Prototype, PrototypeId, Route, Statement, Version,
 };
 
 /// The tree of a text. What the standards do not have is kept, with a warning.
-pub(crate) fn parse(source: &Arc<Source>, report: &mut Report) -> Result<Document> {
+pub(crate) fn parse(source: &Arc<Source>, lists: Lists, report: &mut Report) -> Result<Document> {
     let document = header::read(source, report)?;
     let scanner = Scanner::new(source, 0);
-    let mut parser = Parser { scanner, document, scopes: Vec::new(), depth: 0, report };
+    let mut parser = Parser { scanner, document, lists, scopes: Vec::new(), depth: 0, report };
     parser.document.statements = parser.statements(None)?;
     parser.document.has_bare_backslashes = parser.scanner.has_bare_backslashes;
     Ok(parser.document)
@@ -27,6 +27,7 @@ pub(crate) fn parse(source: &Arc<Source>, report: &mut Report) -> Result<Documen
 struct Parser<'s, 'r> {
     scanner: Scanner<'s>,
     document: Document,
+    lists: Lists,
     /// The file's, and one for each prototype that is being read.
     scopes: Vec<Scope<'s>>,
     depth: usize,
