@@ -1,5 +1,11 @@
 //! Writing and comparing numbers without floating-point noise.
 
+/// The powers of ten that an `f64` holds exactly, by their exponents.
+pub const EXACT_POWERS: [f64; 23] = [
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+];
+
 /// The shortest text that reads back as exactly `number`, with an exponent only at the extremes.
 pub fn format(number: f64) -> String {
     match number.abs() {
@@ -51,10 +57,6 @@ fn round_by_printing(number: f64, digits: usize) -> f64 {
 /// Scaling by an exact power of ten rounds once, so it may land on a half but never cross one.
 /// Scaling the whole number back rounds once too, just as reading its digits would.
 fn round_by_scaling(number: f64, digits: usize) -> Option<f64> {
-    const EXACT_POWERS: [f64; 23] = [
-        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
-        1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
-    ];
     let size = number.abs();
     if digits > 15 || !size.is_normal() {
         return None;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use hubwright_metamodel::number::EXACT_POWERS;
 use hubwright_metamodel::{Diagnostic, Failure, Place, Result, Source};
 
 /// A position in a text. Between calls it stands at the start of a token, or at the end.
@@ -214,8 +215,6 @@ pub(crate) fn item_ranges(source: &Arc<Source>, value: Range<usize>) -> Vec<Rang
 /// digits that they and their scale are both exact. One division then rounds it correctly.
 #[inline]
 fn short_decimal(bytes: &[u8]) -> Option<(f64, usize)> {
-    const SCALES: [f64; 16] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     let window: &[u8; 16] = bytes.first_chunk()?;
     let sign = usize::from(window[0] == b'-');
     let mut digits = 0_i64;
@@ -230,7 +229,7 @@ fn short_decimal(bytes: &[u8]) -> Option<(f64, usize)> {
     if point == sign || !is_space(*window.get(end)?) {
         return None;
     }
-    let size = digits as f64 / SCALES[(end - point).saturating_sub(1)];
+    let size = digits as f64 / EXACT_POWERS[(end - point).saturating_sub(1)];
     Some((size * [1.0, -1.0][sign], end))
 }
 
