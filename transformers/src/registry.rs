@@ -68,18 +68,22 @@ fn each() -> impl Iterator<Item = &'static dyn Transformer> + Clone {
 
 /// The format that `--from` or `--to` names, by its name or by one of its extensions.
 pub fn named(name: &str) -> Result<&'static dyn Transformer> {
+    named_among(&added(), name).ok_or_else(|| {
+        let names: Vec<_> = each().map(|found| found.format().name).collect();
+        Diagnostic::error(format!("there is no format `{name}`"))
+            .hint(format!("the formats are {}", names.join(", ")))
+            .into()
+    })
+}
+
+fn named_among(added: &[&'static dyn Transformer], name: &str) -> Option<&'static dyn Transformer> {
     let lower = name.trim_start_matches('.').to_lowercase();
     let among = |formats: &[&'static dyn Transformer]| {
         let by_name = formats.iter().find(|found| found.format().name == lower);
         let by_extension = || formats.iter().find(|it| it.format().extensions.contains(&&*lower));
         by_name.or_else(by_extension).copied()
     };
-    among(&added()).or_else(|| among(ALL)).ok_or_else(|| {
-        let names: Vec<_> = each().map(|found| found.format().name).collect();
-        Diagnostic::error(format!("there is no format `{name}`"))
-            .hint(format!("the formats are {}", names.join(", ")))
-            .into()
-    })
+    among(added).or_else(|| among(ALL))
 }
 
 /// The format of a file, by the longest extension that its name ends in.
@@ -99,4 +103,37 @@ pub fn for_file(name: &str) -> Result<&'static dyn Transformer> {
             .hint(format!("use one of .{}, or `--from` and `--to`", known.join(" .")))
             .into()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Format, Role};
+
+    struct Own;
+
+    impl Transformer for Own {
+        fn format(&self) -> &'static Format {
+            &Format {
+                name: "own",
+                title: "own",
+                extensions: &["stl", "wrl"],
+                role: Role::View,
+                has_addresses: false,
+            }
+        }
+    }
+
+    #[test]
+    fn an_added_extension_goes_before_a_built_in_name() {
+        for (name, alone, with_own) in [
+            ("stl", Some("stl"), "own"),
+            (".WRL", Some("vrml"), "own"),
+            ("vrml", Some("vrml"), "vrml"),
+            ("own", None, "own"),
+        ] {
+            assert_eq!(named_among(&[], name).map(|found| found.format().name), alone);
+            assert_eq!(named_among(&[&Own], name).unwrap().format().name, with_own);
+        }
+    }
 }
