@@ -213,6 +213,18 @@ fn the_indexes_of_a_long_list_are_checked() {
 }
 
 #[test]
+fn only_some_names_ask_for_compression() {
+    let mut report = Report::default();
+    let hub = load(&[file("a.wrl", "Group { }")], &mut report).unwrap();
+    let product = Product::of(hub, &mut report).unwrap();
+    for (name, is_text) in [("b.WRZ", false), ("b.wrl.gz", false), ("b.xyz", true)] {
+        let output = Output { name: name.into(), ..Output::default() };
+        let bytes = SCENE.write(&product, &output, &mut report).unwrap();
+        assert_eq!(bytes.starts_with(b"#VRML"), is_text, "{name}");
+    }
+}
+
+#[test]
 fn a_route_to_no_event_is_refused() {
     let files = [file("a.wrl", "ROUTE clock.time TO wheel")];
     let message = load(&files, &mut Report::default()).err().unwrap().to_string();

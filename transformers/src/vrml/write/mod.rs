@@ -40,7 +40,8 @@ pub(super) fn files(
     let Composed { world, made, .. } = compose(product, name, layout, None, report)?;
     let bytes = |name: &str, document| {
         let text = syntax::print(document).into_bytes();
-        if name.to_lowercase().ends_with('z') { syntax::compressed(&text) } else { text }
+        let is_packed = [".wrz", ".gz"].iter().any(|end| name.to_lowercase().ends_with(end));
+        if is_packed { syntax::compressed(&text) } else { text }
     };
     let (main, mut others) = (&world.files[0], Vec::new());
     for position in reachable(&world).into_iter().skip(1) {
