@@ -29,6 +29,7 @@ use write::Layout;
 pub use write::holds_nodes;
 pub(crate) use write::{animation, document, has_nodes, keys, material_of, take_bodies, view};
 
+use crate::transformer::all;
 use crate::{Format, Found, Output, Reader, Role, Summary, Transformer};
 
 /// Both read any VRML; they differ in how many files they write.
@@ -100,10 +101,9 @@ impl Transformer for Vrml {
 
     fn get(&self, file: &File, addresses: &[&str], report: &mut Report) -> Result<Vec<Found>> {
         let document = parse(file, report)?;
-        addresses
+        all(addresses
             .iter()
-            .map(|address| Ok(Target::find(&document, address)?.found(&document, file)))
-            .collect()
+            .map(|address| Ok(Target::find(&document, address)?.found(&document, file))))
     }
 
     fn patch(
@@ -116,7 +116,7 @@ impl Transformer for Vrml {
         let change = |(address, value): &(&str, Value)| {
             Ok((Target::find(&document, address)?, value.clone()))
         };
-        patch::patched(file, &document, changes.iter().map(change).collect::<Result<_>>()?)
+        patch::patched(file, &document, all(changes.iter().map(change))?)
     }
 
     fn revise(
@@ -128,7 +128,7 @@ impl Transformer for Vrml {
     ) -> Result<Vec<u8>> {
         let document = parse(file, report)?;
         let changes = holders.iter().map(|&holder| patch::change_of(&document, hub, holder));
-        patch::patched(file, &document, changes.collect::<Result<_>>()?)
+        patch::patched(file, &document, all(changes)?)
     }
 }
 

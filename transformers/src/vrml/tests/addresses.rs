@@ -106,3 +106,12 @@ fn a_wrong_address_or_value_is_explained() {
         assert!(message.contains(complaint), "{address}: {message}");
     }
 }
+
+#[test]
+fn every_wrong_address_is_named() {
+    let got = SCENE.get(&file("a.wrl", ARM), &["crank.a", "crank.b"], &mut Report::default());
+    let changed = set(&[("crank.a", "1"), ("crank.b", "1")]);
+    for message in [got.unwrap_err(), changed.unwrap_err()].map(|failure| failure.to_string()) {
+        assert!(message.contains("no field `a`") && message.contains("no field `b`"), "{message}");
+    }
+}
