@@ -150,7 +150,7 @@ impl Member {
         let id =
             hub.add_named(document, Feature::ArchiveMember, Metaclass::ArchiveMember, &self.name);
         let Some(bytes) = &self.bytes else { return };
-        match str::from_utf8(bytes).ok().filter(|text| !text.contains(super::is_forbidden)) {
+        match str::from_utf8(bytes).ok().filter(|text| !text.contains(super::xml::is_forbidden)) {
             Some(text) => hub.push(id, Feature::Body, text),
             None => {
                 hub.push(id, Feature::Encoding, BASE64);

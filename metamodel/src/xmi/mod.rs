@@ -121,9 +121,3 @@ fn add_xml_element(hub: &mut Hub, owner: ElementId, name: &str) -> ElementId {
     hub.push(id, Feature::XmlName, name);
     id
 }
-
-/// Whether XML 1.0 has no way to write a character.
-fn is_forbidden(letter: char) -> bool {
-    letter < ' ' && !matches!(letter, '\t' | '\n' | '\r')
-        || matches!(letter, '\u{fffe}' | '\u{ffff}')
-}

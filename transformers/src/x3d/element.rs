@@ -2,6 +2,7 @@
 
 use std::io;
 
+use hubwright_metamodel::xmi::xml::is_forbidden;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesStart, Event};
 
@@ -17,7 +18,6 @@ impl Element {
 
     /// XML cannot hold most control characters, which become spaces.
     pub(crate) fn with(mut self, name: &str, value: &str) -> Self {
-        let is_forbidden = |letter: char| letter < ' ' && !"\t\n\r".contains(letter);
         self.start.push_attribute((name, &*value.replace(is_forbidden, " ")));
         self
     }

@@ -50,3 +50,9 @@ fn vrml_1_becomes_faces() {
     let text = x3d(vrml, &mut Report::default());
     assert!(text.contains(r#"diffuseColor="0 1 0""#) && text.contains("6 1 1"), "{text}");
 }
+
+#[test]
+fn what_xml_cannot_hold_becomes_a_space() {
+    let scene = "#VRML V2.0 utf8\nWorldInfo { title \"a\u{1}b\u{ffff}c\" }";
+    assert!(x3d(scene, &mut Report::default()).contains(r#"title="a b c""#));
+}

@@ -18,11 +18,11 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use super::Dialect;
 use super::container::{self, Member};
 use super::dialect::Vocabulary;
 use super::layout::{self, Step};
-use super::xml::{self, Printer};
-use super::{Dialect, is_forbidden};
+use super::xml::{self, Printer, is_forbidden};
 use crate::uml::{FeatureInfo, FeatureKind};
 use crate::{Datum, Diagnostic, Element, ElementId, Feature, Hub, Report, Result, number};
 pub(super) use draft::Draft;

@@ -255,3 +255,9 @@ pub(super) fn split_name(name: &str) -> (&str, &str) {
     let colon = name.bytes().position(|byte| byte == b':');
     colon.map_or(("", name), |at| (&name[..at], &name[at + 1..]))
 }
+
+/// Whether XML 1.0 has no way to write a character.
+pub fn is_forbidden(letter: char) -> bool {
+    letter < ' ' && !matches!(letter, '\t' | '\n' | '\r')
+        || matches!(letter, '\u{fffe}' | '\u{ffff}')
+}
