@@ -68,6 +68,7 @@ struct Asset<'p> {
     views: Vec<Json>,
     buffer: Vec<u8>,
     known_meshes: FxHashMap<(&'p Shape, usize), usize>,
+    known_materials: FxHashMap<[u8; 3], usize>,
 }
 
 impl<'p> Asset<'p> {
@@ -103,7 +104,8 @@ impl<'p> Asset<'p> {
         let view =
             self.view(indices.iter().flat_map(|index| index.to_le_bytes()), ELEMENT_ARRAY_BUFFER);
         let indices = json!({
-            "bufferView": view, "componentType": UNSIGNED_INT, "type": "SCALAR", "count": indices.len(),
+            "bufferView": view, "componentType": UNSIGNED_INT, "type": "SCALAR",
+            "count": indices.len(),
         });
         let indices = push(&mut self.accessors, indices);
         let primitive =
@@ -114,12 +116,13 @@ impl<'p> Asset<'p> {
     }
 
     fn material(&mut self, Color(levels): Color) -> usize {
-        let name = format!("#{:02x}{:02x}{:02x}", levels[0], levels[1], levels[2]);
-        let known = self.materials.iter().position(|material| material["name"] == name);
-        known.unwrap_or_else(|| {
+        *self.known_materials.entry(levels).or_insert_with(|| {
+            let name = format!("#{:02x}{:02x}{:02x}", levels[0], levels[1], levels[2]);
             let [red, green, blue] = levels.map(linear);
             let surface = json!({
-                "baseColorFactor": [red, green, blue, 1.0], "metallicFactor": 0.1, "roughnessFactor": 0.55,
+                "baseColorFactor": [red, green, blue, 1.0],
+                "metallicFactor": 0.1,
+                "roughnessFactor": 0.55,
             });
             let material = json!({
                 "name": name,

@@ -12,6 +12,7 @@ use hubwright_profiles::geometry;
 use rustc_hash::FxHashMap;
 use syntax::Content;
 
+use crate::vrml::Names;
 use crate::{Format, Output, Reader, Role, Summary, Transformer, parts};
 
 const MM_PER_METRE: f64 = 1e3;
@@ -37,13 +38,10 @@ impl Transformer for Stl {
         let base = file.name.rsplit(['/', '\\']).next().unwrap_or_default();
         let stem = base.rsplit_once('.').map_or(base, |(stem, _)| stem);
         let model = hub.add_model(stem);
-        let mut taken = rustc_hash::FxHashSet::default();
+        let mut names = Names::default();
         for (name, mesh) in solids {
-            let wanted = if name.is_empty() { stem } else { &name };
-            let numbered = (2..).map(|number| format!("{wanted}_{number}"));
-            let name =
-                [wanted.into()].into_iter().chain(numbered).find(|name| taken.insert(name.clone()));
-            let instance = hub.add_instance(model, &name.unwrap_or_default(), class);
+            let name = names.unique(if name.is_empty() { stem } else { &name });
+            let instance = hub.add_instance(model, &name, class);
             let Mesh { points, triangles } = mesh.welded();
             let row = |numbers: [f64; 3]| numbers.into_iter().map(Value::from).collect::<Value>();
             let points: Value = points.iter().map(|point| row(point.to_array())).collect();

@@ -23,6 +23,7 @@ use hubwright_analysis::Product;
 use hubwright_analysis::geometry::Scene;
 use hubwright_metamodel::{ElementId, File, Hub, Report, Result, Value};
 pub use leftovers::part_files;
+pub(crate) use names::Names;
 use syntax::{Document, Lists};
 use world::World;
 use write::Layout;

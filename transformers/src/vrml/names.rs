@@ -34,7 +34,7 @@ const KEYWORDS: [&str; 25] = [
 
 /// The names that have been given out, each with the last number that was tried after it.
 #[derive(Default)]
-pub(super) struct Names(FxHashMap<String, usize>);
+pub(crate) struct Names(FxHashMap<String, usize>);
 
 impl Names {
     /// The legal name nearest to `wanted` that can be given out.
@@ -43,7 +43,7 @@ impl Names {
     }
 
     /// `stem`, with a number after it if it is taken.
-    pub(super) fn unique(&mut self, stem: &str) -> String {
+    pub(crate) fn unique(&mut self, stem: &str) -> String {
         let (mut name, mut count) = (stem.to_owned(), self.0.get(stem).copied().unwrap_or(1));
         while self.0.contains_key(&name) {
             count += 1;
