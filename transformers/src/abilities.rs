@@ -1,23 +1,14 @@
 //! What a format can do at all, found by asking it, so that no list has to be kept in step.
 
 use hubwright_analysis::Product;
-use hubwright_metamodel::{Diagnostic, Failure, File, Report, Result};
+use hubwright_metamodel::{Failure, File, Report};
 
-use crate::{Folder, Output, Reader, Transformer};
-
-struct Nowhere;
-
-impl Folder for Nowhere {
-    fn open(&mut self, name: &str) -> Result<File> {
-        Err(Diagnostic::error(format!("there is no file `{name}`")).into())
-    }
-}
+use crate::{Output, Reader, Transformer};
 
 /// Whether files of a format can be read into a hub.
 pub fn can_read(transformer: &dyn Transformer) -> bool {
-    let (mut folder, mut report) = (Nowhere, Report::default());
-    let mut reader =
-        Reader::resume(hubwright_profiles::hub(), Vec::new(), &mut folder, &mut report);
+    let (mut folder, mut report) = (Vec::<File>::new(), Report::default());
+    let mut reader = Reader::new(&mut folder, &mut report);
     let refusal = transformer.format().unreadable("");
     !is_same(transformer.read(&File::new("", &[][..]), &mut reader).err(), &refusal)
 }
