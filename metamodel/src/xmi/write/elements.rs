@@ -124,8 +124,9 @@ impl<'h> Writer<'h> {
         let mut fields: Vec<_> = stated.collect();
         let is_implied = || {
             let declared = element.owner().and_then(|owner| feature_named(owner.metaclass(), tag));
+            let own = [FeatureKind::Owned(metaclass), FeatureKind::Reference(metaclass)];
             names.metaclass(tag) == Some(metaclass)
-                || declared.is_some_and(|info| matches!(info.kind, FeatureKind::Owned(of) | FeatureKind::Reference(of) if of == metaclass))
+                || declared.is_some_and(|info| own.contains(&info.kind))
         };
         if fields.is_empty() && !(layout.is_some() && is_implied()) {
             fields.push(Field::attribute(names.xmi_type.clone(), names.type_name(metaclass)));
