@@ -1,9 +1,9 @@
 //! Surfaces made of triangles.
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
-use manifold_rust::linalg::Vec2;
 use rustc_hash::FxHashMap;
 
+use super::face::{self, Corner};
 use super::moments::square;
 use super::{Bounds, Moments, around, greatest};
 
@@ -40,12 +40,12 @@ impl Mesh {
             return self.triangles.extend(fan);
         };
         let across = normal.any_orthonormal_vector();
-        let flat =
-            |&corner: &u32| Vec2::new(at(corner).dot(across), at(corner).dot(normal.cross(across)));
+        let flat = |&point: &u32| Corner {
+            point,
+            at: DVec2::new(at(point).dot(across), at(point).dot(normal.cross(across))),
+        };
         let rings = rings.iter().map(|ring| ring.as_ref().iter().map(flat).collect()).collect();
-        // Unlike most, this cutter keeps corners that lie on a straight edge, so solids stay closed.
-        let cut = manifold_rust::polygon::triangulate(&rings, -1.0, true);
-        let triangles = cut.iter().map(|at| [at.x, at.y, at.z].map(|at| corners[at as usize]));
+        let triangles = face::triangles(rings);
         self.triangles.extend(triangles);
     }
 

@@ -3,6 +3,7 @@
 mod boolean;
 mod brep;
 mod color;
+mod face;
 mod gauge;
 mod loft;
 mod mesh;

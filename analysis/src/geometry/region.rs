@@ -65,7 +65,7 @@ impl Region {
         }
         let surrounding = surrounding_holes(&edges);
         for (ring, hole) in edges.iter().enumerate().skip(1) {
-            if !encloses(&edges[0], hole[0].ends[0]) {
+            if !encloses(edges[0].iter().map(|edge| edge.ends), hole[0].ends[0]) {
                 return Err(Flaw::OutsideOutline { ring });
             }
             if let Some(other) = surrounding[ring] {
@@ -194,7 +194,8 @@ fn surrounding_holes(rings: &[Vec<Edge>]) -> Vec<Option<usize>> {
         let (low, high) = ring.iter().fold((DVec2::INFINITY, DVec2::NEG_INFINITY), widen);
         let from = corners.partition_point(|(corner, _)| corner.x < low.x);
         for &(corner, hole) in corners[from..].iter().take_while(|(corner, _)| corner.x <= high.x) {
-            if hole != other && (low.y..=high.y).contains(&corner.y) && encloses(ring, corner) {
+            let edges = ring.iter().map(|edge| edge.ends);
+            if hole != other && (low.y..=high.y).contains(&corner.y) && encloses(edges, corner) {
                 found[hole].get_or_insert(other);
             }
         }
@@ -207,21 +208,22 @@ fn folds_back(a: &Edge, b: &Edge) -> bool {
     a.perp_dot(b).abs() < 1e-12 && a.dot(b) < 0.0
 }
 
-fn meet(a: [DVec2; 2], b: [DVec2; 2]) -> bool {
+/// Whether two edges cross or touch.
+pub(super) fn meet(a: [DVec2; 2], b: [DVec2; 2]) -> bool {
     let straddles = |line, [p, q]: [DVec2; 2]| side(line, p) * side(line, q) <= 0.0;
     let reaches = |a: [DVec2; 2], b: [DVec2; 2]| a[0].max(a[1]).cmpge(b[0].min(b[1])).all();
     straddles(a, b) && straddles(b, a) && reaches(a, b) && reaches(b, a)
 }
 
-/// Whether a ray from `point` along x crosses the ring an odd number of times.
-fn encloses(ring: &[Edge], point: DVec2) -> bool {
-    let crosses = |&&Edge { ends: [from, to], .. }: &&Edge| {
+/// Whether a ray from `point` along x crosses the edges of a ring an odd number of times.
+pub(super) fn encloses(edges: impl Iterator<Item = [DVec2; 2]>, point: DVec2) -> bool {
+    let crosses = |&[from, to]: &[DVec2; 2]| {
         (from.y > point.y) != (to.y > point.y) && (side([from, to], point) > 0.0) == (to.y > from.y)
     };
-    ring.iter().filter(crosses).count() % 2 == 1
+    edges.filter(crosses).count() % 2 == 1
 }
 
 /// Positive if `point` is to the left of the line.
-fn side([from, to]: [DVec2; 2], point: DVec2) -> f64 {
+pub(super) fn side([from, to]: [DVec2; 2], point: DVec2) -> f64 {
     (to - from).perp_dot(point - from)
 }

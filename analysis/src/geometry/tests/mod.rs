@@ -154,3 +154,25 @@ fn a_prism_is_closed_and_faces_outward() {
     assert!(mesh.open_edges().is_empty());
     assert!((mesh.moments().amount - 2.0 * (81.0 - 25.0 - 6.0)).abs() < 1e-10);
 }
+
+#[test]
+fn a_long_outline_is_covered_once_and_stays_closed() {
+    const LENGTH: i32 = 2400;
+    let teeth = (0..=LENGTH).map(|x| [x, 10 + x % 2]);
+    let rack: Vec<_> = teeth.chain([[LENGTH, 0], [0, 0]]).collect();
+    let length = f64::from(LENGTH);
+    let slot = |from: i32, to: i32| [[from, 2], [to, 2], [to, 8], [from, 8]];
+    for slots in [vec![], vec![slot(1, LENGTH - 1)], vec![slot(70, 80), slot(2320, 2330)]] {
+        let mut rings = vec![rack.as_slice()];
+        rings.extend(slots.iter().map(|slot| slot.as_slice()));
+        let mesh = Shape::Extrusion { region: region(&rings).unwrap(), height: 1.0 }.mesh();
+        let widths = || slots.iter().map(|slot| f64::from(slot[1][0] - slot[0][0]));
+        let face = 10.5 * length - 6.0 * widths().sum::<f64>();
+        let walls: f64 = widths().map(|width| 2.0 * width + 12.0).sum();
+        let rim = length * (1.0 + 2_f64.sqrt()) + 20.0 + walls;
+        assert!(mesh.open_edges().is_empty());
+        assert!((mesh.moments().amount - face).abs() < 1e-4);
+        // A triangle that is turned over or overlaps another would add to the area.
+        assert!((mesh.area() - 2.0 * face - rim).abs() < 1e-4);
+    }
+}
