@@ -124,6 +124,8 @@ impl Assembly<'_> {
         let number = |name| self.node.member(name)?.value().si();
         // A class may have an equation of its own for its mass.
         let density = number("mass").zip(number("volume")).map(|(mass, volume)| mass / volume);
+        // A sheet is closed, and yet has no volume to divide by.
+        let density = density.filter(|density| density.is_finite());
         Some(Body {
             color: self.color,
             density: density.map(number::tidy).or(number("density")),

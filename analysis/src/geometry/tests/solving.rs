@@ -90,3 +90,17 @@ fn a_placement_that_an_equation_mentions_is_never_taken_for_zero() {
     assert_value(&product, "fixed.center[0]", 5.0, 1e-12);
     assert!(!product.find(&"open.center[0]".parse().unwrap()).unwrap().value().is_known());
 }
+
+#[test]
+fn a_sheet_without_volume_adds_no_mass() {
+    let mut product = product(
+        "instance sheet : Polyhedron {
+           points = [[0, 0, 0], [1, 0, 0], [0, 1, 0]]; triangles = [[0, 1, 2], [0, 2, 1]]
+           density = 7800
+         }
+         instance cube : Box { size = [10, 10, 10]; density = 1000 }",
+    );
+    crate::equations::solve(&mut product, &Default::default(), &mut Report::default()).unwrap();
+    let found = Scene::of(&Assembly::all(&product).unwrap()).measure(&mut Report::default());
+    assert!((found.mass.unwrap() - 1e-3).abs() < 1e-15, "{found:?}");
+}
