@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hubwright_metamodel::edit::name_of;
 use hubwright_metamodel::uml::{Class, Property, Type};
 use hubwright_metamodel::{Diagnostic, ElementId, Feature, Hub, Metaclass, Result};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matrix::{own_classes, values_of};
 use super::rating::HIGH;
@@ -58,10 +58,8 @@ impl<'h> Graph<'h> {
                 heirs.entry(class.id()).or_default().push(at);
             }
         }
-        let mut owned: ByClass<&Matrix> = FxHashMap::default();
-        for &matrix in &rated {
-            owned.entry(matrix.classes[0].id()).or_default().push(matrix);
-        }
+        let owned: FxHashSet<(ElementId, &str)> =
+            rated.iter().map(|matrix| (matrix.classes[0].id(), matrix.subject.name())).collect();
         for matrix in &rated {
             let relation: Arc<str> = matrix.name().into();
             for (a, b) in pairs(matrix, &owned, &heirs, &entities) {
@@ -161,7 +159,7 @@ fn positions(wanted: &[Property], all: &[Property]) -> Vec<Option<usize>> {
 /// The entities that a relation joins. A subclass may narrow its type, or rate it anew.
 fn pairs(
     matrix: &Matrix,
-    rated: &ByClass<&Matrix>,
+    rated: &FxHashSet<(ElementId, &str)>,
     heirs: &ByClass<usize>,
     entities: &[Entity],
 ) -> Vec<(usize, usize)> {
@@ -171,11 +169,10 @@ fn pairs(
     let mut pairs = Vec::new();
     for a in heirs(owner) {
         let class = entities[a].class;
-        let lineage = class.lineage();
-        let mut inherited = lineage.iter().filter_map(|it| rated.get(&it.id())).flatten();
-        let is_rated_anew = inherited.any(|it| {
-            let nearer = it.classes[0];
-            Some(it.subject.name()) == name && nearer != owner && nearer.conforms_to(owner)
+        let is_rated_anew = class.lineage().into_iter().any(|nearer| {
+            nearer != owner
+                && name.is_some_and(|name| rated.contains(&(nearer.id(), name)))
+                && nearer.conforms_to(owner)
         });
         let narrowed = match name.and_then(|name| class.property(name)).map(Property::value_type) {
             _ if is_rated_anew => continue,

@@ -2,8 +2,10 @@
 
 use hubwright_metamodel::edit::{Applied, Tag, name_of};
 use hubwright_metamodel::uml::{Application, Class, Content, Property, Type};
-use hubwright_metamodel::{Diagnostic, Element, Failure, Feature, Hub, Metaclass, Result};
-use rustc_hash::FxHashSet;
+use hubwright_metamodel::{
+    Diagnostic, Element, ElementId, Failure, Feature, Hub, Metaclass, Result,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cell, Rating};
 
@@ -72,9 +74,13 @@ impl<'h> Matrix<'h> {
     /// A matrix for each relation between the model's classes, and then for each class in one.
     pub fn all(hub: &'h Hub) -> Result<Vec<Self>> {
         let classes = own_classes(hub);
+        let (heirs, mut families) = (heirs(&classes), FxHashMap::default());
         let mut all: Vec<_> = (relations(hub, &classes).into_iter())
             .map(|(subject, ends)| {
-                let values = ends.map(|end| family_values(end, &classes));
+                let values = ends.map(|end| {
+                    let of_family = || family_values(end, &heirs[&end.id()]);
+                    families.entry(end.id()).or_insert_with(of_family).clone()
+                });
                 Self::blank(MatrixKind::Linkage, subject, ends, values)
             })
             .collect();
@@ -256,17 +262,22 @@ pub(super) fn values_of(class: Class<'_>) -> Vec<Property<'_>> {
     class.properties().into_iter().filter(is_value).collect()
 }
 
-/// The values of a class, and then those that its subclasses add.
-fn family_values<'h>(class: Class<'h>, classes: &[Class<'h>]) -> Vec<Property<'h>> {
-    let is_general = class.users().any(|(_, feature)| feature == Feature::General);
-    let heirs = classes.iter().copied().filter(|it| is_general && it.conforms_to(class));
+/// For each class, those that are it or inherit from it.
+fn heirs<'h>(classes: &[Class<'h>]) -> FxHashMap<ElementId, Vec<Class<'h>>> {
+    let mut heirs = FxHashMap::<ElementId, Vec<Class<'h>>>::default();
+    for &class in classes {
+        for general in class.lineage() {
+            heirs.entry(general.id()).or_default().push(class);
+        }
+    }
+    heirs
+}
+
+/// The values of a class, and then those that its heirs add.
+fn family_values<'h>(class: Class<'h>, heirs: &[Class<'h>]) -> Vec<Property<'h>> {
     let mut seen = FxHashSet::default();
-    [class]
-        .into_iter()
-        .chain(heirs)
-        .flat_map(values_of)
-        .filter(|it| seen.insert(it.name()))
-        .collect()
+    let values = [class].into_iter().chain(heirs.iter().copied()).flat_map(values_of);
+    values.filter(|it| seen.insert(it.name())).collect()
 }
 
 fn is_rated(element: Element, kind: MatrixKind) -> bool {
