@@ -9,6 +9,7 @@ use hubwright_metamodel::{
     Diagnostic, ElementId, Failure, Hub, Path, Place, Report, Result, Value, progress,
 };
 use hubwright_profiles::family as profile;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cast::{Cast, Standing};
 use super::diagram::{Diagram, FALSE, Spent, as_position};
@@ -131,7 +132,7 @@ impl Family {
 
     /// What each option and each varying part of the subject can be, unless `select` has a say.
     pub fn ranges(&mut self) -> Result<Vec<Range>> {
-        let (space, mut ranges) = (&mut self.space, Vec::new());
+        let (space, mut ranges) = (&mut self.space, Ranges::default());
         let levels = space.option_levels();
         let met = |space: &mut Space, diagram, site: &Site| {
             let presence = space.presence(site.within)?;
@@ -148,12 +149,7 @@ impl Family {
                 let found = met(space, positions, &site)?.into_iter();
                 let found = found
                     .map(|it| as_position(it).map(|it| values[it].clone()).unwrap_or_default());
-                add_range(
-                    &mut ranges,
-                    &site.path,
-                    found.collect(),
-                    if is_free { &values } else { &[] },
-                );
+                ranges.add(&site.path, found.collect(), if is_free { &values } else { &[] });
             }
         }
         for switch in 0..space.inventory.slots.len() {
@@ -165,11 +161,11 @@ impl Family {
                 let found = met(space, state, &site)?.into_iter();
                 let found =
                     found.map(|it| space.label(Branch { switch, alternative: it as usize }));
-                add_range(&mut ranges, &site.path, found.collect(), &[]);
+                ranges.add(&site.path, found.collect(), &[]);
             }
         }
-        ranges.retain(|range| !range.values.is_empty());
-        Ok(ranges)
+        ranges.all.retain(|range| !range.values.is_empty());
+        Ok(ranges.all)
     }
 
     /// One variant as a product of its own, not yet solved.
@@ -345,27 +341,34 @@ fn selections(class: Class<'_>) -> impl Iterator<Item = Constraint<'_>> {
     class.constraints().into_iter().filter(|constraint| profile::is_selection(**constraint))
 }
 
-/// Adds to the range at a path. `declared` are the values of a free option.
-fn add_range(ranges: &mut Vec<Range>, path: &Path, mut found: Vec<Value>, declared: &[Value]) {
-    if ranges.iter().all(|range| range.path != *path) {
-        ranges.push(Range {
-            path: path.clone(),
-            values: Vec::new(),
-            unused: Vec::new(),
-            is_free: false,
-        });
+#[derive(Default)]
+struct Ranges {
+    all: Vec<Range>,
+    positions: FxHashMap<Path, usize>,
+}
+
+impl Ranges {
+    /// Adds to the range at a path. `declared` are the values of a free option.
+    fn add(&mut self, path: &Path, found: Vec<Value>, declared: &[Value]) {
+        let at = *self.positions.entry(path.clone()).or_insert(self.all.len());
+        if at == self.all.len() {
+            let (values, unused) = (Vec::new(), Vec::new());
+            self.all.push(Range { path: path.clone(), values, unused, is_free: false });
+        }
+        let range = &mut self.all[at];
+        range.values.extend(found);
+        range.unused.extend_from_slice(declared);
+        // A value has no hash, but is written with all its digits.
+        let mut seen = FxHashSet::default();
+        range.values.retain(|value| seen.insert(value.to_string()));
+        range.unused.retain(|value| seen.insert(value.to_string()));
+        // The alternatives of a part each bring some of the numbers that are passed down to it.
+        let key = |value: &Value| value.si().filter(|_| declared.is_empty()).unwrap_or(0.0);
+        range
+            .values
+            .sort_by(|a, b| b.is_known().cmp(&a.is_known()).then(key(a).total_cmp(&key(b))));
+        range.is_free |= !declared.is_empty();
     }
-    let Some(range) = ranges.iter_mut().find(|range| range.path == *path) else { return };
-    found.retain(|value| !range.values.contains(value));
-    range.values.extend(found);
-    // The alternatives of a part each bring some of the numbers that are passed down to it.
-    let key = |value: &Value| value.si().filter(|_| declared.is_empty()).unwrap_or(0.0);
-    range.values.sort_by(|a, b| b.is_known().cmp(&a.is_known()).then(key(a).total_cmp(&key(b))));
-    let new: Vec<_> =
-        declared.iter().filter(|value| !range.unused.contains(value)).cloned().collect();
-    range.unused.extend(new);
-    range.unused.retain(|value| !range.values.contains(value));
-    range.is_free |= !declared.is_empty();
 }
 
 fn too_tangled(spent: Spent) -> Diagnostic {
