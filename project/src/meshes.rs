@@ -66,3 +66,31 @@ impl Meshes {
         Ok(shared)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_kept_mesh_warns_each_report_that_asks_for_it() {
+        let corners = [0_f32, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0];
+        let mut bytes = vec![0_u8; 80];
+        bytes.extend(1_u32.to_le_bytes());
+        bytes.extend([0_u8; 12]);
+        bytes.extend(corners.into_iter().flat_map(f32::to_le_bytes));
+        // The triangle's two bytes of attributes, and three too many.
+        bytes.extend([0_u8; 5]);
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("sheet.stl"), bytes).unwrap();
+        let mut files = Files::loose(folder.path(), &mut Report::default()).unwrap();
+        let mut meshes = Meshes::default();
+        let [first, second] = [(); 2].map(|()| {
+            let mut report = Report::default();
+            let mesh = meshes.read("sheet.stl", &mut files, &mut report).unwrap();
+            let said = report.diagnostics();
+            assert!(said.iter().any(|it| it.message.contains("the 3 bytes after")), "{said:?}");
+            mesh
+        });
+        assert!(Arc::ptr_eq(&first, &second));
+    }
+}
