@@ -82,12 +82,28 @@ pub fn condition(element: Element) -> Result<Option<Code>> {
     Ok(Some(code))
 }
 
+/// Whether a property has a `@case`.
+pub fn has_cases(property: Property) -> bool {
+    inherited(*property, "case").is_some()
+}
+
 /// The cases of a property, in order.
-pub fn cases(property: Property<'_>) -> Vec<Case<'_>> {
-    let Some(applied) = inherited(*property, "case") else { return Vec::new() };
-    let conditions = applied.values("condition").into_iter().filter_map(code_of);
-    let candidates = applied.values("use").into_iter().map(candidate);
-    conditions.zip(candidates).map(|(condition, candidate)| Case { condition, candidate }).collect()
+pub fn cases(property: Property<'_>) -> Result<Vec<Case<'_>>> {
+    let Some(applied) = inherited(*property, "case") else { return Ok(Vec::new()) };
+    let (conditions, used) = (applied.values("condition"), applied.values("use"));
+    let mut cases = Vec::new();
+    for index in 0..conditions.len().max(used.len()).max(1) {
+        let condition = conditions.get(index).copied().and_then(code_of);
+        let Some((condition, spec)) = condition.zip(used.get(index).copied()) else {
+            let place = conditions.get(index).and_then(|it| it.place());
+            return Err(Diagnostic::error("`@case` needs a condition, and what to use then")
+                .at(place.or(applied.place()))
+                .hint("write both, as in `@case(\"hot\", FaceSeal)`")
+                .into());
+        };
+        cases.push(Case { condition, candidate: candidate(spec) });
+    }
+    Ok(cases)
 }
 
 /// The candidates that a `@select` lists, which are none if it means all; `None` without one.

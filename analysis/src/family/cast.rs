@@ -177,7 +177,7 @@ pub(super) fn class_named<'h>(part: Property<'h>, candidate: &Candidate<'h>) -> 
 }
 
 fn is_slot(property: Property) -> bool {
-    profile::select(property).is_some() || !profile::cases(property).is_empty()
+    profile::select(property).is_some() || profile::has_cases(property)
 }
 
 fn has_choices(class: Class) -> bool {

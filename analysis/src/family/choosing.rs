@@ -145,8 +145,7 @@ fn follow_cases(hub: &mut Hub, path: &Path) -> Result<()> {
             continue;
         };
         let property = node.property().and_then(|it| hub.element(it.id()).view::<Property>());
-        if node.kind() == Kind::Object && property.is_some_and(|it| !profile::cases(it).is_empty())
-        {
+        if node.kind() == Kind::Object && property.is_some_and(profile::has_cases) {
             let holder = holder_of(hub, node)?;
             Attic::default().set_class(hub, holder, node.class().map(|class| class.id()), true)?;
         }

@@ -106,7 +106,7 @@ impl<'h> Marks<'h> {
         let mut marks = Self {
             values: profile::option(property)?.map(Rc::from),
             condition: profile::condition(*property)?,
-            cases: profile::cases(property),
+            cases: profile::cases(property)?,
             among: profile::select(property),
             classes: Vec::new(),
         };

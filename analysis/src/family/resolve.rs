@@ -297,8 +297,7 @@ impl Resolution {
                 }
                 (Kind::Object, _)
                     if is_relaxed
-                        || is_varying(&node)
-                            && node.property().is_some_and(|it| !profile::cases(it).is_empty()) =>
+                        || is_varying(&node) && node.property().is_some_and(profile::has_cases) =>
                 {
                     let holder = holder_of(&mut hub, node)?;
                     attic.set_class(

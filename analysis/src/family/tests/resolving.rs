@@ -80,3 +80,10 @@ fn faulty_fallbacks_are_refused() {
     assert_says(of("x : mm = fallback(1, 2 [kg])"), &["kg"]);
     assert_says(of("x : Real = 2 * fallback(1, 2)"), &["the whole formula"]);
 }
+
+#[test]
+fn a_case_without_a_condition_does_not_take_the_next_ones() {
+    let text = PUMPS.replace(r#"@case("hot", Face)"#, "@case(?, Face)");
+    let text = format!("{text}\ninstance a : Pump {{ hot = false }}");
+    assert_says(product(&text), &["`@case` needs a condition"]);
+}
