@@ -233,3 +233,15 @@ fn check_and_edit_know_of_conditions() {
     let conveyor = Folder::example("belt-family");
     conveyor.refuse(2, &["edit", "rename", "Conveyor.guides", "rails"], &["`guides`"]);
 }
+
+#[test]
+fn a_condition_on_an_endless_chain_of_formulas_is_refused() {
+    let chain: Vec<_> = (1..=10_001).map(|at| format!("x{at} : Real = x{} + 1", at - 1)).collect();
+    let model = format!(
+        "class Fan {{ mass : kg = 1 }}
+         class Pump {{ x0 : Real = 1\n{}\n@when(\"x10001 > 0\") fan : Fan }}
+         instance pump : Pump",
+        chain.join("\n")
+    );
+    Folder::project(&model, &[]).refuse(2, &["solve"], &["`pump.fan`", "more than 10000 formulas"]);
+}

@@ -18,6 +18,9 @@ use crate::product::switch::{ABSENT, Branch};
 use crate::solver::{Binary, Variable};
 use crate::{NodeId, Product, Status};
 
+/// Each step along a chain of formulas and conditions recurses.
+const MAX_CHAIN: usize = 10_000;
+
 pub(super) struct Space {
     pub(super) product: Product,
     pub(super) inventory: Inventory,
@@ -481,6 +484,13 @@ impl Space {
             .at(self.product.node(node).place())
             .hint("decide one of them by options that do not depend on the others")
             .into());
+        }
+        if let Some((first, from)) = self.open.first().filter(|_| self.open.len() == MAX_CHAIN) {
+            let message = format!("`{from}` rests on a chain of more than {MAX_CHAIN} formulas");
+            return Err(Diagnostic::error(message)
+                .at(self.product.node(*first).place())
+                .hint("options and conditions are decided before solving: give a value on the way")
+                .into());
         }
         self.open.push((node, path.clone()));
         let outcome = work(self);
