@@ -294,3 +294,24 @@ fn an_option_reaches_the_parts_and_requirements_of_other_variants() {
     assert!(sorted(&impact["values"]).contains(&"conveyor.power"));
     assert_eq!(entry(&impact, "requirements", "conveyor.hosed")["status"], "unknown");
 }
+
+#[test]
+fn nameless_requirements_of_two_variants_are_not_taken_for_each_other() {
+    let model = r#"
+        class Plate {
+          @option hot : Boolean = true
+          gap : mm = if hot then 2 [mm] else 3 [mm]
+          width : mm = 10
+          @when("hot") require width >= 9 [mm]
+          require width <= 50 [mm]
+          require gap <= 5 [mm]
+          @when("not hot") require width <= 20 [mm]
+        }
+        instance plate : Plate"#;
+    let folder = Folder::project(model, &[]);
+    let said = folder.run(0, &["impact", "plate.hot=false"]).out;
+    assert!(said.contains("margin 3 mm -> 2 mm") && said.contains("margin ? -> 10 mm"), "{said}");
+    assert!(!said.contains("40 mm"), "{said}");
+    let reached = folder.json(&["impact", "plate.hot"]);
+    assert_eq!(reached["requirements"].as_array().unwrap().len(), 2, "{reached:#}");
+}

@@ -142,19 +142,47 @@ impl SolvedState {
         let size = |change: &ValueChange| change.share().map_or(f64::INFINITY, f64::abs);
         changed.sort_by(|a, b| size(b).total_cmp(&size(a)));
 
-        // The nameless requirements of one object share its path, and pair up in order.
-        let mut earlier = FxHashMap::<_, Vec<_>>::default();
-        self.requirements.iter().rev().for_each(|it| earlier.entry(&it.path).or_default().push(it));
-        let compare = |new: &Requirement| {
-            let old = earlier.get_mut(&new.path).and_then(Vec::pop);
+        let compare = |(new, old): (&Requirement, Option<&Requirement>)| {
             let is_same =
                 |old: &Requirement| old.verdict == new.verdict && old.margin.same_as(&new.margin);
             (!old.is_some_and(is_same))
                 .then(|| RequirementChange { old: old.cloned(), new: new.clone() })
         };
-        let mut requirements: Vec<_> = after.requirements.iter().filter_map(compare).collect();
+        let mut requirements: Vec<_> =
+            after.requirements.iter().zip(self.counterparts(after)).filter_map(compare).collect();
         requirements.sort_by_key(|it| (!it.starts_to_fail(), it.new.verdict == Verdict::Pass));
         Changes { values: changed, requirements }
+    }
+
+    /// For each requirement of `after`, the one here that it was: by its path and its text, or
+    /// else by its path alone. The nameless ones of an object share a path, and pair up in order.
+    fn counterparts(&self, after: &Self) -> Vec<Option<&Requirement>> {
+        let mut by_text = FxHashMap::<(&Path, &str), Vec<usize>>::default();
+        for (at, old) in self.requirements.iter().enumerate().rev() {
+            by_text.entry((&old.path, &*old.text)).or_default().push(at);
+        }
+        let mut left: Vec<Option<&Requirement>> = self.requirements.iter().map(Some).collect();
+        let mut found = Vec::new();
+        for new in &after.requirements {
+            let at = by_text.get_mut(&(&new.path, &*new.text)).and_then(Vec::pop);
+            found.push(at.and_then(|at| left[at].take()));
+        }
+        // In a family, another text without a name is another variant's requirement.
+        let may_be_reworded = |old: &Requirement| {
+            let is_nameless = old.path.steps().is_empty()
+                || self.product.get(&old.path).is_some_and(|it| it.kind() == Kind::Object);
+            !is_nameless || self.product.family().is_none()
+        };
+        let mut by_path = FxHashMap::<&Path, Vec<&Requirement>>::default();
+        for old in left.into_iter().rev().flatten().filter(|old| may_be_reworded(old)) {
+            by_path.entry(&old.path).or_default().push(old);
+        }
+        for (old, new) in found.iter_mut().zip(&after.requirements) {
+            if old.is_none() {
+                *old = by_path.get_mut(&new.path).and_then(Vec::pop);
+            }
+        }
+        found
     }
 }
 

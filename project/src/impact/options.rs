@@ -43,12 +43,16 @@ impl Impact {
                 rule: None,
             });
         }
+        // The nameless requirements of one object share its path.
+        let identity = |it: &Requirement| (it.path.clone(), it.text.clone());
+        let mut listed: FxHashSet<_> =
+            self.requirements.iter().map(|it| identity(&it.requirement)).collect();
         for change in changes.requirements {
             // One that this variant does not have is neither met nor failed in it.
             let absent =
                 Requirement { verdict: Verdict::Unknown, margin: Value::Unknown, ..change.new };
             let requirement = change.old.unwrap_or(absent);
-            if self.requirements.iter().all(|it| it.requirement.path != requirement.path) {
+            if listed.insert(identity(&requirement)) {
                 self.requirements.push(RequirementReached {
                     requirement,
                     slope: None,
