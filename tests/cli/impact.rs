@@ -315,3 +315,22 @@ fn nameless_requirements_of_two_variants_are_not_taken_for_each_other() {
     let reached = folder.json(&["impact", "plate.hot"]);
     assert_eq!(reached["requirements"].as_array().unwrap().len(), 2, "{reached:#}");
 }
+
+#[test]
+fn an_option_that_is_passed_down_follows_from_its_formula() {
+    let model = "
+        class Seal { @option(values = [21, 26]) bore : mm }
+        class Pump {
+          @option(values = [20, 25]) shaft : mm
+          play : mm = 1
+          seal : Seal { bore = shaft + play }
+        }
+        instance pump : Pump { shaft = 25 }";
+    let folder = Folder::project(model, &[]);
+    let why = folder.json(&["why", "pump.seal.bore"]);
+    let bore = &why["values"]["pump.seal.bore"];
+    assert_close(&bore["value"], 26.0);
+    assert_eq!(bore["rules"][0]["text"], "shaft + play");
+    assert_eq!(sorted(&bore["inputs"]), ["pump.play", "pump.shaft"]);
+    assert_eq!(sorted(&folder.json(&["impact", "pump.play"])["values"]), ["pump.seal.bore"]);
+}

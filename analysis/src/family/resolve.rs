@@ -18,6 +18,7 @@ use super::space::Space;
 use super::survey::{Givens, OptionLeaf, Site, Source, survey};
 use super::{DEFAULT_BUDGET, is_family, spelled};
 use crate::equations::bench::Written;
+use crate::impact::{Outside, Rule, RuleKind};
 use crate::product::switch::{ABSENT, Branch};
 use crate::{Kind, Node, NodeId, Product, Status};
 
@@ -27,6 +28,7 @@ pub(crate) struct Origin {
     left_out: Vec<Path>,
     undecided_options: Vec<NodeId>,
     undecided_parts: Vec<Diagnostic>,
+    passed_options: Vec<Outside>,
 }
 
 /// What the given options decide.
@@ -40,6 +42,8 @@ struct Resolution {
     values: FxHashMap<NodeId, Value>,
     /// For each conditional constraint, whether it is in force for all its objects or for none.
     constraints: FxHashMap<ElementId, Option<bool>>,
+    /// Each option that its formula decides, with the leaves that this reads.
+    passed: Vec<(NodeId, Vec<NodeId>)>,
     undecided_options: Vec<Path>,
     undecided_parts: Vec<Diagnostic>,
 }
@@ -56,11 +60,17 @@ pub fn variant(hub: Arc<Hub>, report: &mut Report) -> Result<Product> {
     let mut resolution = Resolution::of(&hub)?;
     let (plain, left_out) = resolution.write(&hub)?;
     let mut product = Product::of(plain, report)?;
+    let passed_options = resolution.passed_options(&product);
     let options = resolution.undecided_options.iter().filter_map(|it| product.get(it));
     let (undecided_options, undecided_parts) =
         (options.map(Node::id).collect(), resolution.undecided_parts);
-    product.origin =
-        Some(Arc::new(Origin { family: hub, left_out, undecided_options, undecided_parts }));
+    product.origin = Some(Arc::new(Origin {
+        family: hub,
+        left_out,
+        undecided_options,
+        undecided_parts,
+        passed_options,
+    }));
     Ok(product)
 }
 
@@ -81,6 +91,11 @@ impl Product {
     /// A warning for each part that is left out only because it is not decided or selected yet.
     pub fn undecided_parts(&self) -> &[Diagnostic] {
         self.origin.as_ref().map_or(&[], |origin| &origin.undecided_parts)
+    }
+
+    /// The formulas of options. The variant holds only what they come to.
+    pub(crate) fn passed_options(&self) -> &[Outside] {
+        self.origin.as_ref().map_or(&[], |origin| &origin.passed_options)
     }
 
     pub(crate) fn undecided_options(&self) -> &[NodeId] {
@@ -106,6 +121,7 @@ impl Resolution {
             set,
             values: FxHashMap::default(),
             constraints: FxHashMap::default(),
+            passed: Vec::new(),
             undecided_options: Vec::new(),
             undecided_parts: Vec::new(),
         };
@@ -178,7 +194,8 @@ impl Resolution {
             let condition = self.space.own_condition(site.node)?;
             match self.space.met(positions, &site, self.set)?[..] {
                 [only] if let Some(only) = as_position(only) => {
-                    _ = self.values.insert(site.node, values[only].clone())
+                    self.values.insert(site.node, values[only].clone());
+                    self.note_passed(&site)?;
                 }
                 _ if self.truth(condition)? == Some(false) => {}
                 _ if site.standing == Standing::Subject => self.undecided_options.push(site.path),
@@ -211,6 +228,37 @@ impl Resolution {
             }
         }
         Ok(())
+    }
+
+    /// Notes what an option's formula reads in this variant, if it has one.
+    fn note_passed(&mut self, site: &Site) -> Result<()> {
+        let Some(cases) = self.space.formulas.get(&site.node).cloned() else { return Ok(()) };
+        let met = self.space.met(cases.positions, site, self.set)?;
+        let bench = &self.space.bench;
+        let equations = met.into_iter().filter_map(as_position).map(|at| cases.equations[at]);
+        let variables = equations.flat_map(|id| bench.system().variables_of(id));
+        let leaves = variables.filter_map(|variable| bench.leaf(variable)).collect();
+        self.passed.push((site.node, leaves));
+        Ok(())
+    }
+
+    /// The options that were noted, in the product that [`Self::write`] has led to.
+    fn passed_options(&self, variant: &Product) -> Vec<Outside> {
+        let family = &self.space.product;
+        let counterpart = |id: NodeId| variant.get(&family.node(id).path()).map(Node::id);
+        let step = |(option, leaves): &(NodeId, Vec<NodeId>)| {
+            let node = family.node(*option);
+            let rule = Rule {
+                kind: RuleKind::Equation,
+                name: node.path().to_string(),
+                text: node.formula()?.code.text().into(),
+                place: node.place(),
+            };
+            let present = leaves.iter().copied().filter(|&it| self.has(family.branch_above(it)));
+            let inputs = present.filter_map(counterpart).collect();
+            Some(Outside { rule, inputs, output: counterpart(*option)? })
+        };
+        self.passed.iter().filter_map(step).collect()
     }
 
     fn note_undecided(&mut self, site: &Site, diagrams: &[Diagram]) {

@@ -30,6 +30,8 @@ pub(super) struct Space {
     pub(super) faults: Vec<(Diagram, Diagnostic)>,
     /// The set that was last asked about, with the values of each choice that its members have.
     pub(super) taken: Option<(Diagram, Vec<Vec<bool>>)>,
+    /// The equations of each leaf's formula, once that has been read.
+    pub(super) formulas: FxHashMap<NodeId, Cases>,
     /// Whether a condition may read what is not known yet, as before a pull.
     is_lenient: bool,
     states: FxHashMap<usize, State>,
@@ -75,6 +77,7 @@ impl Space {
             inventory,
             faults: Vec::new(),
             taken: None,
+            formulas: FxHashMap::default(),
             is_lenient,
             states: FxHashMap::default(),
             presences: FxHashMap::default(),
@@ -292,7 +295,10 @@ impl Space {
                         (&code, &code.expression()?),
                         Role::Formula(leaf),
                     )?;
-                    space.lifter().value(&cases, &|variable| values[&variable].clone())?
+                    let value =
+                        space.lifter().value(&cases, &|variable| values[&variable].clone())?;
+                    space.formulas.insert(leaf, cases);
+                    value
                 }
                 None if value.is_known() => {
                     let number = space.bench.number(&value);

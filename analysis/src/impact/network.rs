@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use hubwright_metamodel::Place;
-
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -54,6 +53,7 @@ pub enum RuleKind {
 }
 
 /// A value that the solver takes as given, although something else works it out from others.
+#[derive(Clone)]
 pub struct Outside {
     /// What works it out.
     pub rule: Rule,
@@ -101,7 +101,8 @@ impl Network {
     /// The network of a solved product, with the steps that its files add.
     pub fn new(product: &Product, solution: &Solution, outside: Vec<Outside>) -> Self {
         let solved = solution.directed(product).into_iter().map(Step::of_equation);
-        let outside = outside.into_iter().chain(functions(product)).map(Step::of_outside);
+        let passed = product.passed_options().iter().cloned();
+        let outside = passed.chain(outside).chain(functions(product)).map(Step::of_outside);
         let mut steps: Vec<_> = solved.chain(copies(product)).chain(outside).collect();
         add_cad(product, &mut steps);
         let mut given = FxHashSet::default();
