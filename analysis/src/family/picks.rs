@@ -113,11 +113,7 @@ impl Family {
 
     /// The variants in which a plan makes a choice matter.
     fn relevance_under(&mut self, level: usize, plan: &Plan) -> Result<Diagram> {
-        let (levels, mut there) = (self.space.option_levels(), FALSE);
-        for site in self.space.inventory.choices[level].sites.clone() {
-            let here = self.space.relevance(&site)?;
-            there = self.space.forest.or(there, here)?;
-        }
+        let (levels, there) = (self.space.option_levels(), self.space.relevance_of_choice(level)?);
         Ok(self.space.forest.graft(plan.positions, |forest, it| {
             as_position(it).map_or(Ok(FALSE), |it| forest.fix(there, levels, &plan.values[it]))
         })?)
@@ -183,9 +179,7 @@ impl Family {
                 self.space.forest.without(lenient, need.set)?,
             );
             if let Some((cause, values)) = need.cause.as_ref().zip(self.space.forest.first(set)) {
-                let mut levels = self.space.forest.levels(own);
-                levels.sort_unstable();
-                levels.dedup();
+                let levels = self.space.forest.tested(own);
                 let choice = |level: usize| {
                     let choice = &self.space.inventory.choices[level];
                     let value = choice.values.get(values[level]).cloned();

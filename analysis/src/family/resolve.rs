@@ -153,7 +153,7 @@ impl Resolution {
             match self.space.met(state.alternatives, &site, self.set)?[..] {
                 [only] if !is_unsure => self.alternatives[switch] = Some(only as usize),
                 _ if is_mere_path => {}
-                _ => self.note_undecided(&site, &[state.alternatives]),
+                _ => self.note_undecided(&site, state.alternatives),
             }
         }
         for site in std::mem::take(&mut self.space.inventory.unselected) {
@@ -261,11 +261,8 @@ impl Resolution {
         self.passed.iter().filter_map(step).collect()
     }
 
-    fn note_undecided(&mut self, site: &Site, diagrams: &[Diagram]) {
-        let mut levels: Vec<_> =
-            diagrams.iter().flat_map(|&it| self.space.forest.levels(it)).collect();
-        levels.sort_unstable();
-        levels.dedup();
+    fn note_undecided(&mut self, site: &Site, alternatives: Diagram) {
+        let levels = self.space.forest.tested(alternatives);
         let options: Vec<_> =
             levels.iter().map(|&it| self.space.inventory.choices[it].path.to_string()).collect();
         let (why, hint) = match options.first() {

@@ -24,19 +24,14 @@ impl Space {
         let mut pins = Vec::new();
         for level in 0..self.inventory.choices.len() {
             let choice = &self.inventory.choices[level];
-            let (count, is_optional, sites) =
-                (choice.values.len(), choice.is_optional, choice.sites.clone());
             if !choice.may_be_absent {
                 continue;
             }
-            let mut there = FALSE;
-            for site in &sites {
-                let here = self.relevance(site)?;
-                there = self.forest.or(there, here)?;
-            }
+            let (count, is_optional) = (choice.values.len(), choice.is_optional);
+            let Site { path, place, .. } = choice.sites[0].clone();
+            let there = self.relevance_of_choice(level)?;
             let absent = self.forest.table(level, |value| (value == count).into())?;
             let allowed = if is_optional { TRUE } else { self.forest.not(absent)? };
-            let Site { path, place, .. } = sites[0].clone();
             let cause = (count == 0)
                 .then(|| Rc::new(Cause { path, text: "has a candidate".into(), place }));
             pins.push(Rule { cause, set: self.forest.choose(there, allowed, absent)? });

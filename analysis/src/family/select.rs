@@ -122,8 +122,10 @@ impl Family {
         let _stage = progress::begin(|| "Selecting".into());
         let (levels, all) = (self.space.option_levels(), self.space.inventory.choices.len());
         if levels == all {
+            let hint = "put `@select` on a part, to pick among subclasses, or on a `ref`, \
+                to pick among instances";
             return Err(Diagnostic::error("there is no open component to select")
-                .hint("put `@select` on a part, to pick among subclasses, or on a `ref`, to pick among instances")
+                .hint(hint)
                 .into());
         }
         let mut network = self.space.network(&self.question.relaxed)?;

@@ -167,6 +167,16 @@ impl Space {
         })
     }
 
+    /// The variants in which a choice matters at any of its sites.
+    pub(super) fn relevance_of_choice(&mut self, level: usize) -> Result<Diagram> {
+        let mut there = FALSE;
+        for site in self.inventory.choices[level].sites.clone() {
+            let here = self.relevance(&site)?;
+            there = self.forest.or(there, here)?;
+        }
+        Ok(there)
+    }
+
     pub(super) fn state(&mut self, switch: usize) -> Result<State> {
         if let Some(&known) = self.states.get(&switch) {
             return Ok(known);

@@ -27,9 +27,7 @@ impl Space {
         set: Diagram,
         values: &[usize],
     ) -> Diagnostic {
-        let mut levels = self.forest.levels(set);
-        levels.sort_unstable();
-        levels.dedup();
+        let levels = self.forest.tested(set);
         let variant: Variant =
             levels.into_iter().flat_map(|it| self.variant(values, it..it + 1)).collect();
         match variant.is_empty() {

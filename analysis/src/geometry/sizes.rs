@@ -289,9 +289,11 @@ fn explain(flaw: Flaw, rings: &[Node]) -> Diagnostic {
         }
         Flaw::Crossing([(first, a), (ring, b)]) => {
             let (a, b) = (path(first).with(a), path(ring).with(b));
+            let hint = "list the corners in their order around the outline, \
+                and keep holes clear of it";
             Diagnostic::error(format!("the edges that start at `{a}` and at `{b}` meet"))
                 .at(place(rings[ring]))
-                .hint("list the corners in their order around the outline, and keep holes clear of it")
+                .hint(hint)
         }
         Flaw::OutsideOutline { ring } => {
             refusal(rings[ring], &format!("lies outside `{}`", path(0)))

@@ -34,29 +34,7 @@ impl Store {
         rekey(&mut self.meshes, old, new);
         rekey(&mut self.breps, old, new);
     }
-}
 
-/// The `file` of each `Mesh` in a product. This crate cannot read them itself.
-pub fn mesh_files(product: &Product) -> Vec<Node<'_>> {
-    let forms = Forms::default();
-    let meshes = product.objects().filter(|object| forms.of(*object) == Some(Form::Mesh));
-    meshes
-        .filter(|&mesh| !crate::cad::is_solid(mesh))
-        .filter_map(|mesh| mesh.member("file"))
-        .collect()
-}
-
-/// Records what one of [`mesh_files`] holds, after [`Mesh::as_solid`].
-pub fn attach_mesh(product: &mut Product, file: NodeId, mesh: Arc<Mesh>) {
-    product.solids.meshes.insert(file, mesh);
-}
-
-/// Records what a CAD program found for a `CadSolid`.
-pub fn attach_brep(product: &mut Product, solid: NodeId, brep: Arc<Brep>) {
-    product.solids.breps.insert(solid, brep);
-}
-
-impl Store {
     pub(super) fn brep(&self, solid: NodeId) -> Option<&Arc<Brep>> {
         self.breps.get(&solid)
     }
@@ -79,4 +57,24 @@ impl Store {
         known.insert(boolean.clone());
         boolean
     }
+}
+
+/// The `file` of each `Mesh` in a product. This crate cannot read them itself.
+pub fn mesh_files(product: &Product) -> Vec<Node<'_>> {
+    let forms = Forms::default();
+    let meshes = product.objects().filter(|object| forms.of(*object) == Some(Form::Mesh));
+    meshes
+        .filter(|&mesh| !crate::cad::is_solid(mesh))
+        .filter_map(|mesh| mesh.member("file"))
+        .collect()
+}
+
+/// Records what one of [`mesh_files`] holds, after [`Mesh::as_solid`].
+pub fn attach_mesh(product: &mut Product, file: NodeId, mesh: Arc<Mesh>) {
+    product.solids.meshes.insert(file, mesh);
+}
+
+/// Records what a CAD program found for a `CadSolid`.
+pub fn attach_brep(product: &mut Product, solid: NodeId, brep: Arc<Brep>) {
+    product.solids.breps.insert(solid, brep);
 }

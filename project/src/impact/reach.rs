@@ -40,7 +40,6 @@ pub struct ValueReached {
     pub path: Path,
     /// The name of the list's item that it lies in, where its path has only a position.
     pub item: Option<String>,
-
     /// What it is now.
     pub value: Value,
     /// By how many percent it moves for each percent of the change.

@@ -21,7 +21,6 @@ pub struct Line {
     pub name: String,
     /// The name of the list's item that it lies in, where its path has only a position.
     pub item: Option<String>,
-
     /// Its value; for a requirement, the margin.
     pub value: Value,
     /// What is known about that.

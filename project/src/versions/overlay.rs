@@ -226,9 +226,12 @@ fn open(files: &mut Files, name: &str) -> Result<(Arc<Source>, Stated)> {
         if name == MAIN {
             return Ok((Source::new(file(name), ""), Stated::default()));
         }
+        let hint = format!(
+            "`hubwright workspace use {MAIN}` goes back to the first, and `workspace new` makes one"
+        );
         return Err(Diagnostic::error(format!("there is no workspace `{name}`"))
             .suggest(name, names(files)?)
-            .hint(format!("`hubwright workspace use {MAIN}` goes back to the first, and `workspace new` makes one"))
+            .hint(hint)
             .into());
     };
     let source = Source::decode(&found, &mut Report::default())?;

@@ -114,6 +114,14 @@ impl Forest {
         levels.filter(|&level| level != BOTTOM).collect()
     }
 
+    /// The choices that a diagram tests, ascending.
+    pub(crate) fn tested(&self, diagram: Diagram) -> Vec<usize> {
+        let mut levels = self.levels(diagram);
+        levels.sort_unstable();
+        levels.dedup();
+        levels
+    }
+
     /// Whether a diagram tests a choice at `level` or below.
     pub(crate) fn reaches(&self, diagram: Diagram, level: usize) -> bool {
         self.level(diagram) != BOTTOM && self.entry(diagram).last >= level
