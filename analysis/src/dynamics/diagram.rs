@@ -115,8 +115,8 @@ pub trait Scope {
     /// The scope within a mask.
     fn masked(&self, mask: &Mask) -> Result<Rc<dyn Scope>>;
 
-    /// The variables and fields whose names `is_used` accepts, each with a text that differs
-    /// whenever its value does.
+    /// The variables and fields whose names `is_used` accepts, and the fields of those that blocks
+    /// read unnamed. Each has a text that differs whenever its value does.
     fn variables(&self, _is_used: &dyn Fn(&str) -> bool) -> Vec<(String, String)> {
         Vec::new()
     }

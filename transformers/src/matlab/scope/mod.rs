@@ -20,6 +20,9 @@ use super::script::Script;
 
 /// The name of an expression's own text. Whoever evaluates it knows a better place.
 const EXPRESSION: &str = "<expression>";
+/// The fields that are read without being named: that of a `Simulink.Parameter`, and those that a
+/// From Workspace block takes from a struct.
+const IMPLIED_FIELDS: [&str; 4] = ["Value", "time", "signals", "values"];
 
 #[derive(Clone)]
 struct Variables {
@@ -64,7 +67,8 @@ impl Scope for Variables {
                 continue;
             };
             let dot = if path.is_empty() { "" } else { "." };
-            let used = fields.iter().filter(|(name, _)| is_used(name));
+            let is_implied = |name: &str| !path.is_empty() && IMPLIED_FIELDS.contains(&name);
+            let used = fields.iter().filter(|(name, _)| is_used(name) || is_implied(name));
             open.extend(used.map(|(name, field)| (format!("{path}{dot}{name}"), field)));
         }
         found

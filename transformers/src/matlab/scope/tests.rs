@@ -91,3 +91,13 @@ fn parameters_can_use_matrices() {
         assert_eq!(items(&*scope, expression), expected, "{expression}");
     }
 }
+
+#[test]
+fn fields_that_no_parameter_names_are_among_what_is_used() {
+    let script = "K = Simulink.Parameter(3); drive.time = [0; 2]; drive.signals.values = [1; 5];
+        drive.note = 1; time = 4;";
+    let mut used = of(script, Inputs::default()).variables(&|name| matches!(name, "K" | "drive"));
+    used.sort();
+    let used: Vec<_> = used.iter().map(|(name, value)| format!("{name}={value}")).collect();
+    assert_eq!(used, ["K.Value=3", "drive.signals.values=[1; 5]", "drive.time=[0; 2]"]);
+}
