@@ -245,3 +245,14 @@ fn a_mechanism_is_animated_and_exported() {
     let values = &folder.json(&["get", "-f", "b.wrl", "clock.cycleInterval"])["values"];
     assert_eq!(values["clock.cycleInterval"]["value"].as_f64(), Some(3.0));
 }
+
+#[test]
+fn a_block_does_not_hide_the_variable_of_its_name() {
+    let diagram = DAMPER
+        .replace(r#"Value "1""#, r#"Value "Force(2)""#)
+        .replace(r#"StopTime "20""#, "StopTime \"20\"\n  InitFcn \"Force = [1 8];\"");
+    let folder = Folder::with(&[("damper.mdl", diagram.as_str()), FILES[1]]);
+    folder.run(0, &["convert", "damper.mdl", "-o", "damper.uml"]);
+    let found = folder.json(&["simulate", "damper.uml", "sizes.m"]);
+    assert_near(found["signals"]["x"]["final"].as_f64().unwrap(), 8.0 / 4.0, 1e-6);
+}

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use hubwright_analysis::dynamics::diagram::{Diagram, Scope, System};
 use hubwright_analysis::{Kind, Node as Part, Product};
-use hubwright_metamodel::{Diagnostic, Failure, File, Place, Report, Result, Source, Value};
+use hubwright_metamodel::{
+    Diagnostic, Failure, File, Metaclass, Place, Report, Result, Source, Value,
+};
 
 use super::{EXPRESSION, Pin, Variables};
 use crate::matlab::address::Step;
@@ -106,6 +108,10 @@ fn add_texts<'d>(system: &'d System, texts: &mut Vec<&'d str>) {
 /// The hub's values in SI, as far as `words` name them.
 fn from_hub(inputs: &Inputs, words: &BTreeSet<&str>) -> Vec<Pin> {
     let instances = words.iter().filter_map(|word| Some((*word, inputs.product?.named(word)?)));
+    // A block that was read from a file is an instance of an activity, and often named like the
+    // variable that it uses.
+    let is_block = |node: Part| node.class().is_some_and(|class| class.is_a(Metaclass::Activity));
+    let instances = instances.filter(|(_, node)| !is_block(*node));
     let members = words.iter().filter_map(|word| Some((*word, inputs.object?.member(word)?)));
     let (mut pins, none) = (Vec::new(), Variables::new());
     for (name, top) in instances.chain(members) {
