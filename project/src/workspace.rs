@@ -95,6 +95,8 @@ pub struct Options {
     pub rerun: bool,
     /// Whether the work is one point of the action `sweep`.
     pub is_swept: bool,
+    /// The MATLAB scripts that give variables to the simulations of a page.
+    pub scripts: Vec<String>,
     /// The actions that a Rust program has added.
     pub actions: Vec<CustomAction>,
     /// Records the files that the work depends on.

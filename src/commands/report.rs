@@ -8,7 +8,7 @@ use crate::terminal::summary;
 
 #[derive(clap::Args)]
 pub(crate) struct Report {
-    /// The files of one hub: a definition first, then its data. None means the project
+    /// The files of one hub, its definition first, and any scripts for its diagram. None means the project
     #[arg(value_name = "FILE")]
     files: Vec<String>,
     /// The page to write
@@ -25,8 +25,9 @@ pub(crate) struct Report {
 }
 
 impl Report {
-    pub(super) fn execute(self, context: &mut Context) -> Result<()> {
-        let options = self.scenario.options()?;
+    pub(super) fn execute(mut self, context: &mut Context) -> Result<()> {
+        let mut options = self.scenario.options()?;
+        options.take_scripts(&mut self.files);
         context.with_workspace(&self.files, self.from.as_deref(), options, |context, workspace| {
             let written = workspace.write_report(&self.output, !self.no_simulate)?;
             context.say(|| match written[..] {

@@ -7,7 +7,7 @@ use super::Context;
 
 #[derive(clap::Args)]
 pub(crate) struct Serve {
-    /// The files of one hub: a definition first, then its data. None means the project
+    /// The files of one hub, its definition first, and any scripts for its diagram. None means the project
     #[arg(value_name = "FILE")]
     files: Vec<String>,
     /// The inputs' format, if their names do not tell
@@ -22,12 +22,14 @@ pub(crate) struct Serve {
 }
 
 impl Serve {
-    pub(super) fn execute(self, context: &mut Context) -> Result<()> {
+    pub(super) fn execute(mut self, context: &mut Context) -> Result<()> {
+        let mut options = context.with_global(Options::default());
+        options.take_scripts(&mut self.files);
         let subject = Subject {
             folder: context.folder.clone(),
             files: self.files,
             format: self.from,
-            options: context.with_global(Options::default()),
+            options,
             workspace: context.workspace.clone(),
             simulates: !self.no_simulate,
         };

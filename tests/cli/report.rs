@@ -131,6 +131,23 @@ fn no_name_or_comment_becomes_markup() {
 }
 
 #[test]
+fn a_loose_script_gives_a_diagram_its_variables() {
+    let (diagram, script) =
+        (include_str!("manual/files/damper.hub"), include_str!("manual/files/sizes.m"));
+    let folder = Folder::with(&[("damper.hub", diagram), ("sizes.m", script)]);
+    folder.run(0, &["convert", "damper.hub", "-o", "damper.slx"]);
+    for diagram in ["damper.hub", "damper.slx"] {
+        folder.run(0, &["report", diagram, "sizes.m"]);
+        let page = data(&folder, "report.html");
+        assert_eq!(page["unsimulated"], json!([]));
+        assert_eq!(page["plots"][0]["panels"][0]["title"], "scope");
+    }
+    folder.write("rig.hub", "class Rig { mass : kg = 1 }\ninstance rig : Rig");
+    assert!(folder.run(0, &["report", "rig.hub", "sizes.m"]).err.contains("`sizes.m` is not used"));
+    folder.refuse(2, &["report", "sizes.m"], &["cannot be read into a model"]);
+}
+
+#[test]
 fn a_loose_diagram_is_simulated_unless_that_is_declined() {
     let folder = Folder::with(&[("pendulum.hub", include_str!("simulink/pendulum.hub"))]);
     folder.run(0, &["report", "pendulum.hub"]);

@@ -88,6 +88,6 @@ impl Workspace {
     }
 }
 
-fn is_of(format: &str, file: &str) -> bool {
+pub(super) fn is_of(format: &str, file: &str) -> bool {
     registry::for_file(file).is_ok_and(|found| found.format().name == format)
 }

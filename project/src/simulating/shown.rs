@@ -3,14 +3,24 @@
 use hubwright_activities::{Argument, Invocation};
 use hubwright_analysis::{Product, equations};
 use hubwright_metamodel::expr::Statement;
-use hubwright_metamodel::{Element, Metaclass, Path, Result};
+use hubwright_metamodel::{Diagnostic, Element, Metaclass, Path, Result};
 use hubwright_transformers::simulink;
 
+use super::diagram::is_of;
 use super::{Simulated, Simulation, action};
-use crate::{Event, Workspace};
+use crate::{Event, Options, Workspace};
 
 /// A simulation, and the object whose signals it gives.
 type Planned = (Simulation, Option<Path>);
+
+impl Options {
+    /// Takes the scripts out of the loose files of a page, unless no file would be left.
+    pub fn take_scripts(&mut self, files: &mut Vec<String>) {
+        if files.iter().any(|name| !is_of("matlab", name)) {
+            self.scripts.extend(files.extract_if(.., |name| is_of("matlab", name)));
+        }
+    }
+}
 
 impl Workspace {
     /// Runs what the default activity would simulate, or else the only block diagram. With
@@ -18,7 +28,12 @@ impl Workspace {
     pub(crate) fn simulate_for_show(&mut self, gives_signals: bool) -> Vec<Result<Simulated>> {
         // What keeps the product from being solved is reported with its values.
         let planned = self.planned().unwrap_or_default();
+        if let Some(script) = self.options.scripts.first().filter(|_| planned.is_empty()) {
+            let message = format!("`{script}` is not used, as there is nothing to simulate");
+            self.report.push(Diagnostic::warning(message));
+        }
         let run = |(mut simulation, subject): Planned| {
+            simulation.scripts.extend_from_slice(&self.options.scripts);
             simulation.outputs.clear();
             simulation.options.animates = true;
             let simulated = self.simulated(&simulation)?;
@@ -46,18 +61,13 @@ impl Workspace {
         Ok(planned)
     }
 
-    /// A diagram that was named on its own runs from its file, with the scripts named beside it.
+    /// A diagram that was named on its own runs from its file.
     fn of_loose_files(&self) -> Simulation {
-        let named = |format: &'static str| {
-            let files = self.source.files.iter().filter(|_| self.manifest.is_none());
-            let files = files.filter(move |(_, transformer)| transformer.format().name == format);
-            files.map(|(file, _)| file.name.to_string())
-        };
+        let named = self.source.files.iter().find(|(_, it)| it.format().name == "simulink");
         // A value that has been set is in the hub alone.
         let is_edited = self.events.iter().any(|event| matches!(event, Event::Written(_)));
-        let model = named("simulink").next().filter(|_| !is_edited);
-        let scripts = named("matlab").collect();
-        Simulation { model, scripts, ..Simulation::default() }
+        let named = named.filter(|_| self.manifest.is_none() && !is_edited);
+        Simulation { model: named.map(|(file, _)| file.name.to_string()), ..Simulation::default() }
     }
 }
 
