@@ -256,3 +256,13 @@ fn a_block_does_not_hide_the_variable_of_its_name() {
     let found = folder.json(&["simulate", "damper.uml", "sizes.m"]);
     assert_near(found["signals"]["x"]["final"].as_f64().unwrap(), 8.0 / 4.0, 1e-6);
 }
+
+#[test]
+fn a_report_has_the_figures_of_the_last_simulation() {
+    let model = r#"class Rig { @signal("time") lasts : s; require long : lasts >= 2 [s] }
+        instance rig : Rig
+        activity main { simulate("damper.mdl", scripts = "sizes.m", stop = 1)
+          simulate("damper.mdl", scripts = "sizes.m", stop = 3) }"#;
+    // The requirement would fail with those of the first.
+    Folder::project(model, &FILES).run(0, &["report"]);
+}

@@ -71,16 +71,18 @@ impl Workspace {
     }
 }
 
-/// The calls of `simulate` among some elements that use no variable of a run, each kind once.
+/// The calls of `simulate` among some elements that use no variable of a run. Of those that give
+/// the same signals the last counts, as it does in a run.
 fn calls<'h>(elements: impl Iterator<Item = Element<'h>>, product: &Product) -> Vec<Planned> {
     let mut planned: Vec<Planned> = Vec::new();
     let actions = elements.filter(|element| element.is_a(Metaclass::OpaqueAction));
     for call in actions.filter_map(|action| invocation(action, product)) {
         let Ok((new, subject)) = action::read(&call) else { continue };
-        let is_known = planned.iter().any(|(old, _)| {
-            (&old.model, &old.with, &old.settings) == (&new.model, &new.with, &new.settings)
+        planned.retain(|(old, _)| {
+            (&old.model, &old.with, &old.scripts, &old.settings, old.options.stop)
+                != (&new.model, &new.with, &new.scripts, &new.settings, new.options.stop)
         });
-        planned.extend((!is_known).then_some((new, subject)));
+        planned.push((new, subject));
     }
     planned
 }
