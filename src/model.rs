@@ -105,7 +105,12 @@ impl fmt::Debug for Model {
 }
 
 pub(crate) fn get(workspace: &mut Workspace, path: &str) -> Inner<Reading> {
-    workspace.solved_product()?.find(&path.parse()?).map(Reading::of)
+    let node = workspace.solved_product()?.find(&path.parse()?)?;
+    let (id, mut reading) = (node.id(), Reading::of(node));
+    if workspace.simulated_leaves().contains(&id) {
+        reading.status = crate::Status::Solved;
+    }
+    Ok(reading)
 }
 
 pub(crate) fn names(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Inner<Vec<String>> {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use hubwright_analysis::{Node, Product, Status};
+use hubwright_analysis::{Node, NodeId, Product, Status};
 use hubwright_metamodel::Value;
 use serde_json::Value as Json;
 
@@ -32,20 +32,25 @@ impl Listing {
         }
     }
 
-    /// Every leaf of a product.
-    pub(super) fn of_all(product: &Product, digits: Digits, context: &Context) -> Self {
+    /// Every leaf of a product. A simulation gave the `simulated` ones.
+    pub(super) fn of_all(
+        product: &Product,
+        simulated: &[NodeId],
+        digits: Digits,
+        context: &Context,
+    ) -> Self {
         let mut listing = Self::new(context);
         product.for_each_leaf(|path, leaf| match &mut listing {
-            Self::Text(columns) => add_row(columns, path, leaf, digits),
-            Self::Json(object, _) => object.add(path, &format!("{:#}", json::node(leaf))),
+            Self::Text(columns) => add_row(columns, path, leaf, simulated, digits),
+            Self::Json(object, _) => object.add(path, &format!("{:#}", reading(leaf, simulated))),
         });
         listing
     }
 
-    pub(super) fn add_node(&mut self, path: &str, node: Node) {
+    pub(super) fn add_node(&mut self, path: &str, node: Node, simulated: &[NodeId]) {
         match self {
-            Self::Text(columns) => add_row(columns, path, node, Digits::All),
-            Self::Json(..) => self.add_once(path, &json::node(node)),
+            Self::Text(columns) => add_row(columns, path, node, simulated, Digits::All),
+            Self::Json(..) => self.add_once(path, &reading(node, simulated)),
         }
     }
 
@@ -75,12 +80,25 @@ impl Listing {
     }
 }
 
-fn add_row(columns: &mut Columns, path: &str, node: Node, digits: Digits) {
+fn is_among(node: Node, sorted: &[NodeId]) -> bool {
+    sorted.binary_search(&node.id()).is_ok()
+}
+
+fn reading(node: Node, simulated: &[NodeId]) -> Json {
+    let mut found = json::node(node);
+    if is_among(node, simulated) {
+        found["status"] = Status::Solved.to_string().into();
+    }
+    found
+}
+
+fn add_row(columns: &mut Columns, path: &str, node: Node, simulated: &[NodeId], digits: Digits) {
     let shown = fmt::from_fn(|f| match digits {
         Digits::All => write!(f, "= {}", node.value()),
         Digits::Six => write!(f, "= {:#}", node.value()),
     });
     let origin = fmt::from_fn(|f| match node.status() {
+        Status::Input if is_among(node, simulated) => write!(f, "simulated"),
         Status::Input => match node.place().filter(|_| node.value().is_known()) {
             Some(place) => write!(f, "given in {place}"),
             None => Ok(()),

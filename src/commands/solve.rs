@@ -47,7 +47,7 @@ impl Solve {
             }
             // With an output, the values are in that file.
             if exports.is_empty() || context.wants_json() {
-                Listing::of_all(product, Digits::Six, context).print(context);
+                Listing::of_all(product, &[], Digits::Six, context).print(context);
             }
             let statuses: Vec<_> = product.leaves().map(|leaf| leaf.status()).collect();
             context.say(|| tally(&statuses));

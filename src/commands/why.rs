@@ -102,6 +102,7 @@ fn heading(Line { name, item, value, status, source, bindings, .. }: &Line) -> S
         Source::Repeated => return format!("{name} = {value:#}  as above"),
         Source::Given(Some(place)) if place.to_string() != *name => format!("  given in {place}"),
         Source::Given(_) => "  given".into(),
+        Source::Simulated(_) => "  simulated".into(),
         Source::Derived { is_cut: true, .. } => "  ...".into(),
         Source::Derived { .. } if value.is_known() => String::new(),
         Source::Derived { .. } | Source::Unknown => format!("  {status}"),
@@ -134,7 +135,7 @@ fn details(line: &Line) -> Vec<String> {
                 .then(|| format!("solved together with {}", at_most(together.clone()).join(", ")));
             with.into_iter().chain(at_most(rules.iter().map(describe).collect())).collect()
         }
-        Source::Given(_) | Source::Repeated | Source::Unknown => Vec::new(),
+        Source::Given(_) | Source::Simulated(_) | Source::Repeated | Source::Unknown => Vec::new(),
     }
 }
 
@@ -173,7 +174,9 @@ fn as_json(lines: &[Line], inputs: &[Vec<usize>]) -> Json {
         entry["bindings"] =
             line.bindings.iter().map(|it| format!("{}:{}", it.file, it.address)).collect();
         match &line.source {
-            Source::Given(place) => entry["place"] = place.as_ref().map(Place::to_string).into(),
+            Source::Given(place) | Source::Simulated(place) => {
+                entry["place"] = place.as_ref().map(Place::to_string).into()
+            }
             Source::Derived { rules, together, .. } => {
                 entry["rules"] = rules.iter().map(rule_as_json).collect();
                 entry["together"] = together.clone().into();

@@ -266,3 +266,17 @@ fn a_report_has_the_figures_of_the_last_simulation() {
     // The requirement would fail with those of the first.
     Folder::project(model, &FILES).run(0, &["report"]);
 }
+
+#[test]
+fn a_simulated_value_is_not_called_given() {
+    let folder = rig();
+    folder.run(0, &["run"]);
+    let commands: [&[&str]; 3] = [&["get"], &["get", "rig.rest"], &["why", "rig.rest"]];
+    for command in commands {
+        assert_eq!(folder.json(command)["values"]["rig.rest"]["status"], "solved");
+        let printed = folder.run(0, command).out;
+        let line = printed.lines().find(|line| line.starts_with("rig.rest")).unwrap();
+        assert!(line.ends_with(" simulated"), "{line}");
+    }
+    assert_eq!(folder.json(&["get"])["values"]["rig.ratio"]["status"], "input");
+}

@@ -36,6 +36,8 @@ pub struct Line {
 pub enum Source {
     /// Someone gave it here.
     Given(Option<Place>),
+    /// A simulation gave it, as the `@signal` here asks.
+    Simulated(Option<Place>),
     /// It is worked out.
     Derived {
         /// By these.
@@ -56,6 +58,7 @@ pub enum Source {
 struct Tree<'a> {
     product: &'a Product,
     dependencies: &'a Dependencies,
+    simulated: Vec<NodeId>,
     deepest: usize,
     lines: Vec<Line>,
     shown: FxHashSet<NodeId>,
@@ -70,9 +73,10 @@ impl Workspace {
         self.recall_signals()?;
         let dependencies = &self.dependencies()?;
         let requirements = self.requirements();
+        let simulated = self.simulated_leaves();
         let product = self.product()?;
         let (lines, shown, unknown) = Default::default();
-        let mut tree = Tree { product, dependencies, deepest, lines, shown, unknown };
+        let mut tree = Tree { product, dependencies, simulated, deepest, lines, shown, unknown };
         match values_at(product, path) {
             Ok(values) => tree.add(values, 0),
             Err(failure) if requirements.iter().all(|it| it.path != *path) => return Err(failure),
@@ -110,12 +114,13 @@ impl Tree<'_> {
             let node = self.product.node(id);
             let (source, inputs) = self.source(node, depth);
             let is_open = matches!(source, Source::Derived { is_cut: false, .. });
+            let is_simulated = matches!(source, Source::Simulated(_));
             self.lines.push(Line {
                 depth,
                 name: node.path().to_string(),
                 item: item_of(node),
                 value: value_of(node),
-                status: node.status(),
+                status: if is_simulated { Status::Solved } else { node.status() },
                 source,
                 bindings: self.dependencies.bindings(id).to_vec(),
             });
@@ -134,6 +139,9 @@ impl Tree<'_> {
         self.unknown.extend(is_unknown.then_some(node.id()));
         match self.dependencies.network.derivation(self.product, node.id()) {
             None if is_unknown => (Source::Unknown, Vec::new()),
+            None if self.simulated.contains(&node.id()) => {
+                (Source::Simulated(node.place()), Vec::new())
+            }
             None => {
                 let key =
                     node.link().and_then(|link| self.product.hub().element(link.key_spec?).place());
