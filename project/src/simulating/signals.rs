@@ -10,7 +10,7 @@ use hubwright_metamodel::{
 use hubwright_profiles::simulation::{self, Figure, Signal};
 use rustc_hash::FxHashMap;
 
-use super::Simulated;
+use super::{Simulated, action};
 use crate::Workspace;
 use crate::stale::Inputs;
 
@@ -126,9 +126,11 @@ impl Workspace {
     /// Whether a call would give the same signals as when it read `inputs`, if it can be made at all.
     pub(crate) fn simulates_as(&mut self, call: &Invocation, inputs: &Inputs) -> Option<bool> {
         let report = self.report.clone();
-        let task = super::task(self, call);
+        let needs = action::read(call).and_then(|(simulation, subject)| {
+            self.needs_of_simulation(&simulation, subject.as_ref())
+        });
         self.report = report;
-        task.ok().map(|task| task.inputs.simulate_as(inputs))
+        needs.ok().map(|(now, _)| now.simulate_as(inputs))
     }
 
     pub(crate) fn take_figures(&mut self, figures: &[(String, Value)]) -> Result<()> {
