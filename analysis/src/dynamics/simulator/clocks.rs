@@ -10,6 +10,8 @@ use super::graph::{Id, Net, Op};
 
 /// A run with more ticks of one clock would seem to hang.
 const MOST_TICKS: f64 = 1e9;
+/// Not far beyond this, adding one to a float no longer changes it.
+const HIGHEST_COUNT: f64 = 1e15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Period {
@@ -72,7 +74,9 @@ impl Schedule {
             let count = match &clock {
                 Clock::Sampled(Period { period, offset })
                 | Clock::Edges(Period { period, offset }) => {
-                    if (timing.stop - timing.start) / period > MOST_TICKS {
+                    if (timing.stop - timing.start) / period > MOST_TICKS
+                        || (timing.stop - offset) / period > HIGHEST_COUNT
+                    {
                         faults.push(block.error(
                             "SampleTime",
                             &format!(
@@ -150,6 +154,10 @@ fn rates(net: &Net) -> Vec<Rate> {
     let joined = |nodes: &[Rate], ids: &[Id]| {
         ids.iter().map(|&id| nodes[id]).fold(Rate::Constant, Rate::join)
     };
+    let has_sources = |clock: usize| match &net.clocks[clock].0 {
+        Clock::Inherited(sources, _) => !sources.is_empty(),
+        _ => false,
+    };
     for is_last_resort in [false, true] {
         for _ in 0..=net.nodes.len() {
             let mut has_changed = false;
@@ -179,10 +187,7 @@ fn rates(net: &Net) -> Vec<Rate> {
                         match clocks[clock] {
                             Rate::Sampled(_) => nodes[node.arguments[1]],
                             // Until the clock's rate is known, the continuous choice must not spread.
-                            Rate::Constant
-                                if !is_last_resort
-                                    && matches!(&net.clocks[clock].0, Clock::Inherited(sources, _) if !sources.is_empty()) =>
-                            {
+                            Rate::Constant if !is_last_resort && has_sources(clock) => {
                                 Rate::Constant
                             }
                             _ => nodes[node.arguments[2]],

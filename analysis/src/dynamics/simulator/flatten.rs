@@ -119,8 +119,13 @@ impl<'d> Flat<'d> {
                 .map(|end| self.inside(End { block: first + end.block, ..end }));
             if matches!(line.to.port, Port::Left(_) | Port::Right(_)) {
                 self.connections.push([from, to]);
-            } else {
-                self.sources.insert(to, (from, &line.name));
+            } else if let Some((other, _)) = self.sources.insert(to, (from, &line.name))
+                && other != from
+                && let Port::In(index) = line.to.port
+            {
+                let what = format!("has two lines into its input {}", index + 1);
+                let error = self.blocks[first + line.to.block].error("", &what);
+                faults.push(error.hint("remove one, or join them with a block"));
             }
         }
     }

@@ -70,7 +70,10 @@ impl<'g> Parser<'_, 'g> {
 
     fn atom(&mut self) -> Result<Wire<'g>> {
         if self.eat("(") {
-            return self.arguments()?.first().copied().ok_or_else(|| self.expected("a value"));
+            return match self.arguments()?[..] {
+                [only] => Ok(only),
+                _ => Err(self.site.error(PARAMETER, "has a list where one value belongs").into()),
+            };
         }
         let word = self.word();
         let is_applied = self.rest.trim_start().starts_with(['(', '[']);

@@ -142,3 +142,14 @@ fn assert_follows<const N: usize>(
 fn ticks(time: f64, period: f64) -> f64 {
     (time / period + 1e-9).floor()
 }
+
+#[test]
+fn two_lines_into_one_input_are_refused() {
+    let mut system = system("a Clock\nb Constant\nout Scope(a)");
+    let (from, to) = (End { block: 1, port: Port::Out(0) }, system.lines[0].to);
+    system.lines.push(Line { from, to, name: String::new() });
+    let (diagram, scope) = (Diagram { system, ..Diagram::default() }, Rc::new(Numbers::default()));
+    let failure = simulate(&diagram, scope, &Options::default(), &mut Report::default());
+    let failure = failure.unwrap_err().to_string();
+    assert!(failure.contains("`out` has two lines into its input 1"), "{failure}");
+}

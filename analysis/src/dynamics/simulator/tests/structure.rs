@@ -99,6 +99,8 @@ fn other_faults_name_their_block() {
         ),
         ("a Constant\ny Sum(a, y)\nout Scope(y)", "at 0 s, an algebraic loop has no solution"),
         ("a Constant | Value=[]\nf Fcn(a) | Expr=sin(1)", "`a` gives a signal with no numbers"),
+        ("a Clock\nf Fcn(a) | Expr=2*(3,4)", "has a list where one value belongs"),
+        ("p DiscretePulseGenerator | PulseType=Time based | PhaseDelay=-1e300", "too short"),
         ("a Clock\nf Fcn(a) | Expr=2*(u+", "needs a value before its end"),
         (
             "a Clock\nf TransferFcn(a) | Numerator=[1 0] | Denominator=1",
