@@ -5,6 +5,7 @@ use std::rc::Rc;
 use hubwright_metamodel::{Diagnostic, Failure, Place, Result};
 use rustc_hash::FxHashMap;
 
+use super::site::WIDEST;
 use crate::dynamics::diagram::{Block, Diagram, End, Matrix, Port, Scope, System};
 
 pub(super) struct Flat<'d> {
@@ -27,6 +28,8 @@ pub(super) struct Placed<'d> {
     pub(super) enabler: Option<usize>,
     /// The nearest subsystem around it that has a sample time.
     pub(super) pacer: Option<usize>,
+    /// How many inputs it has, going by the last that is connected.
+    pub(super) connected_inputs: usize,
     /// The blocks directly in it that stand for its ports.
     ports: Vec<usize>,
 }
@@ -61,6 +64,12 @@ impl<'d> Flat<'d> {
                     flat.sources.insert(input, (output, ""));
                 }
                 Err(failure) => faults.extend(failure),
+            }
+        }
+        for end in flat.sources.keys() {
+            if let Port::In(index) = end.port {
+                let count = &mut flat.blocks[end.block].connected_inputs;
+                *count = (index + 1).min(WIDEST).max(*count);
             }
         }
         flat
@@ -98,6 +107,7 @@ impl<'d> Flat<'d> {
                 parent,
                 enabler,
                 pacer,
+                connected_inputs: 0,
                 ports: Vec::new(),
             });
         }

@@ -56,15 +56,6 @@ impl<'g> Site<'g> {
         (0..count).map(|index| self.input(index)).collect()
     }
 
-    /// How many inputs it has, going by the last that is connected.
-    pub(super) fn connected_inputs(&self) -> usize {
-        let own = self.flat.sources.keys().filter(|end| end.block == self.index);
-        own.filter_map(|end| if let Port::In(index) = end.port { Some(index + 1) } else { None })
-            .max()
-            .unwrap_or(0)
-            .min(WIDEST)
-    }
-
     pub(super) fn choice(&self, parameter: &str, default: &'g str) -> &'g str {
         self.text(parameter).map_or(default, str::trim)
     }

@@ -45,8 +45,7 @@ pub(super) fn sum<'g>(site: &Site<'g>) -> Result<Signal<'g>> {
 }
 
 pub(super) fn product<'g>(site: &Site<'g>) -> Result<Signal<'g>> {
-    let vectors =
-        site.inputs(site.connected_inputs()).into_iter().filter(|signal| signal.len() > 1);
+    let vectors = site.inputs(site.connected_inputs).into_iter().filter(|signal| signal.len() > 1);
     if site.choice("Multiplication", "").starts_with("Matrix") && vectors.count() > 1 {
         return Err(site.refuse("Multiplication"));
     }

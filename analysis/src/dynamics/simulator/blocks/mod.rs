@@ -36,7 +36,7 @@ enum Rule {
 pub(super) fn write<'g>(site: &Site<'g>) -> Result<Outputs<'g>> {
     if site.is_commented() {
         let passed =
-            if site.text("Commented") == Some("through") { site.connected_inputs() } else { 0 };
+            if site.text("Commented") == Some("through") { site.connected_inputs } else { 0 };
         return Ok(numbered(site.inputs(passed)));
     }
     let rule = rule(site).ok_or_else(|| unknown(site))?;
@@ -194,8 +194,7 @@ fn check_type(site: &Site) -> Result<()> {
 /// A block's own sample time holds its output. So does its system's, if the block is a source.
 fn sampled<'g>(site: &Site<'g>, signal: Signal<'g>) -> Result<Signal<'g>> {
     let own = period_of(site, "SampleTime", "-1")?;
-    let is_source =
-        || site.is("Inport") && site.parent == site.pacer || site.connected_inputs() == 0;
+    let is_source = || site.is("Inport") && site.parent == site.pacer || site.connected_inputs == 0;
     let period = if own.is_none() && site.pacer.is_some() && is_source() {
         site.system_period()?
     } else {

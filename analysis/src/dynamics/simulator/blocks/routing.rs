@@ -57,7 +57,7 @@ pub(super) fn enable<'g>(site: &Site<'g>) -> Result<Outputs<'g>> {
 }
 
 pub(super) fn display<'g>(site: &Site<'g>) -> Result<Outputs<'g>> {
-    let count = site.connected_inputs();
+    let count = site.connected_inputs;
     for (index, signal) in site.inputs(count).iter().enumerate() {
         site.record(
             signal,
@@ -79,9 +79,9 @@ pub(super) fn mux<'g>(site: &Site<'g>) -> Result<Signal<'g>> {
         match site.evaluate("Inputs", site.choice("Inputs", "4")).map(|it| it.items).as_deref() {
             Ok(&[count]) => site.whole("Inputs", count, 1)?,
             Ok(widths) => widths.len(),
-            Err(_) => site.connected_inputs(),
+            Err(_) => site.connected_inputs,
         };
-    Ok(site.inputs(count.max(site.connected_inputs()).max(1)).concat())
+    Ok(site.inputs(count.max(site.connected_inputs).max(1)).concat())
 }
 
 pub(super) fn concatenate<'g>(site: &Site<'g>) -> Result<Signal<'g>> {
