@@ -105,7 +105,8 @@ pub(super) fn signals(block: &Block) -> [Option<usize>; 2] {
         _ if !block.source().starts_with("mblibv1/") => return [None; 2],
         Some("Joint Sensor" | "Body Sensor") => [0, chosen],
         Some("Joint Actuator") => [1, 0],
-        Some("Body Actuator") => [chosen, 0],
+        // A torque and a force come as one signal of six numbers.
+        Some("Body Actuator") => [chosen.min(1), 0],
         _ => [0, 0],
     };
     counts.map(Some)
