@@ -58,7 +58,7 @@ impl Machine {
     /// The largest distance by which a loop is open.
     #[cfg(test)]
     pub(super) fn opening(&mut self, state: &[f64]) -> f64 {
-        self.motion.update(&self.tree, state);
+        self.motion.place(&self.tree, state);
         let gaps = self.tree.closures.iter().map(|closure| self.motion.gap(closure));
         gaps.map(|[turn, shift]| shift.length().max(turn.length() * self.tree.size))
             .fold(0.0, f64::max)
@@ -119,15 +119,17 @@ impl Machine {
 
     /// What each constraint lacks, without dimension.
     fn position_errors(&mut self, state: &[f64], holds: &[Hold]) -> Vec<f64> {
-        self.motion.update(&self.tree, state);
-        let gaps = self.tree.closures.iter().map(|closure| self.motion.gap(closure));
-        let closed = gaps
-            .flat_map(|[turn, shift]| [turn, shift / self.tree.size])
-            .flat_map(|gap| gap.to_array());
-        let held = holds.iter().map(|hold| {
+        self.motion.place(&self.tree, state);
+        let mut errors = Vec::with_capacity(6 * self.tree.closures.len() + holds.len());
+        for closure in &self.tree.closures {
+            let [turn, shift] = self.motion.gap(closure);
+            errors.extend(turn.to_array());
+            errors.extend((shift / self.tree.size).to_array());
+        }
+        errors.extend(holds.iter().map(|hold| {
             (hold.position - state[self.tree.link_of(hold.of).position]) / self.scale(hold)
-        });
-        closed.chain(held).collect()
+        }));
+        errors
     }
 
     fn rows(&self, holds: &[Hold]) -> Vec<f64> {
@@ -170,6 +172,8 @@ impl Machine {
         let error = prescribed.fold(error, |error, joint| {
             error.see(joint.place.clone(), format!("the {what} of `{}` is prescribed", joint.name))
         });
-        Err(error.hint("check the links' lengths, and that no more is prescribed than the mechanism has freedom for").into())
+        let hint = "check the links' lengths, and that no more is prescribed than the mechanism \
+            has freedom for";
+        Err(error.hint(hint).into())
     }
 }

@@ -5,6 +5,7 @@ use hubwright_metamodel::{Diagnostic, Result};
 
 use super::motion::Constraint;
 use super::spatial::{Inertia, Spatial};
+use super::tree::GROUND;
 use super::{Actuator, Axes, Coordinate, Frame, Machine};
 use crate::dense;
 
@@ -15,11 +16,11 @@ pub(super) struct Forces {
     pub(super) accelerations: Vec<f64>,
     /// For each link: its acceleration, and the force that its parent puts on it.
     pub(super) links: Vec<(Spatial, Spatial)>,
-    inertias: Vec<Inertia>,
-    /// For each link, the force that it needs beyond its loads if no rate changes.
-    needs: Vec<Spatial>,
-    /// The same two, summed over each link and all that it carries.
+    /// For each link: its inertia, and the force that it needs beyond its loads if no rate changes.
+    /// They are then summed in place, over the link and all that it carries.
     carried: Vec<(Inertia, Spatial)>,
+    /// Those before they are summed, if a sensor needs them.
+    own: Vec<(Inertia, Spatial)>,
     /// The rates that are prescribed, with their accelerations.
     held: Vec<(usize, f64)>,
     equations: dense::Square,
@@ -32,13 +33,14 @@ impl Machine {
     pub(super) fn accelerate(&mut self, state: &[f64], inputs: &[f64]) -> Result<()> {
         self.load_bodies(inputs);
         self.load_joints(state, inputs);
-        let Self { tree, motion, forces, independent, mechanism } = self;
-        let Forces { inertias, needs, carried, held, equations, solution, .. } = forces;
+        let Self { tree, motion, forces, independent, mechanism, has_direct_outputs, .. } = self;
+        let Forces { carried, own, held, equations, solution, .. } = forces;
         let size = tree.rates + independent.len();
         equations.reset(size);
-        let matrix = &mut equations.items;
-        carried.clear();
-        carried.extend(inertias.iter().copied().zip(needs.iter().copied()));
+        let matrix = &mut equations.items[..];
+        if *has_direct_outputs {
+            own.clone_from(carried);
+        }
         for (index, link) in tree.links.iter().enumerate().skip(1).rev() {
             let (inertia, need) = carried[index];
             for row in link.rates.clone() {
@@ -49,8 +51,10 @@ impl Machine {
                     (matrix[row * size + column], matrix[column * size + row]) = (mass, mass);
                 }
             }
-            carried[link.parent].0 += inertia;
-            carried[link.parent].1 += need;
+            if link.parent != GROUND {
+                carried[link.parent].0 += inertia;
+                carried[link.parent].1 += need;
+            }
         }
         // Masses are brought to the size of the constraints' coefficients, for the sake of pivoting.
         let diagonal = (0..tree.rates).map(|rate| matrix[rate * size + rate]);
@@ -77,11 +81,15 @@ impl Machine {
             match tree.links.iter().find(|link| link.rates.contains(&column)) {
                 Some(link) => {
                     let joint = &mechanism.joints[link.joint];
+                    let hint = "give its bodies mass, and inertia about every axis that they \
+                        can turn on";
                     Diagnostic::error(format!("`{}` can move without moving any mass", joint.name))
                         .at(joint.place.clone())
-                        .hint("give its bodies mass, and inertia about every axis that they can turn on")
+                        .hint(hint)
                 }
-                None => Diagnostic::error("the mechanism is at a dead point, or can move without moving any mass"),
+                None => Diagnostic::error(
+                    "the mechanism is at a dead point, or can move without moving any mass",
+                ),
             }
         })?;
         equations.solve(solution);
@@ -94,12 +102,11 @@ impl Machine {
     /// Works out each link's acceleration, and the force across its step.
     pub(super) fn transmit(&mut self) {
         let Self { tree, motion, forces, independent, .. } = self;
-        let Forces { accelerations, links, inertias, needs, solution, .. } = forces;
+        let Forces { accelerations, links, own, solution, .. } = forces;
         links.clear();
-        for index in 0..tree.links.len() {
+        for (index, &(inertia, need)) in own.iter().enumerate() {
             let gained = motion.velocity_from(tree.movers(index), accelerations);
-            links
-                .push((motion.links[index].bias + gained, needs[index] + inertias[index] * gained));
+            links.push((motion.links[index].bias + gained, need + inertia * gained));
         }
         for (&index, &size) in independent.iter().zip(&solution[tree.rates..]) {
             if let Constraint::Closed(closure, force) = motion.constraint(tree, index, |at| at) {
@@ -130,11 +137,11 @@ impl Machine {
     }
 
     fn load_bodies(&mut self, inputs: &[f64]) {
-        let mut needs = std::mem::take(&mut self.forces.needs);
-        needs.clear();
-        needs.resize(self.tree.links.len(), Spatial::default());
+        let mut links = std::mem::take(&mut self.forces.carried);
+        links.clear();
+        links.resize(self.tree.links.len(), (Inertia::ZERO, Spatial::default()));
         let mut apply =
-            |frame: &Frame, load: Spatial| needs[self.tree.carrier(frame)] += load * -1.0;
+            |frame: &Frame, load: Spatial| links[self.tree.carrier(frame)].1 += load * -1.0;
         let mut gravity = self.mechanism.gravity;
         for (actuator, input) in self.mechanism.driven(inputs) {
             let vector = |frame, axes| self.directions(frame, axes) * DVec3::from_slice(input);
@@ -157,18 +164,16 @@ impl Machine {
             apply(&spring.ends[0], Spatial::force(-force, from));
             apply(&spring.ends[1], Spatial::force(force, to));
         }
-        let inertias = &mut self.forces.inertias;
-        inertias.resize(needs.len(), Inertia::ZERO);
         for (body, &index) in self.mechanism.bodies.iter().zip(&self.tree.carriers) {
             let link = &self.motion.links[index];
             let (turn, center) = (link.pose.matrix3, link.pose.transform_point3(body.center));
             let inertia = Inertia::new(body.mass, center, turn * body.inertia * turn.transpose());
             let change =
                 inertia * link.bias + link.velocity.carry_momentum(inertia * link.velocity);
-            needs[index] += change - Spatial::force(gravity * body.mass, center);
-            inertias[index] = inertia;
+            links[index].0 = inertia;
+            links[index].1 += change - Spatial::force(gravity * body.mass, center);
         }
-        self.forces.needs = needs;
+        self.forces.carried = links;
     }
 
     /// Starts the solution as the effort along each rate.

@@ -193,6 +193,11 @@ impl Sensor {
         Some(self)
     }
 
+    /// Whether it depends on where the bodies are, and not on one primitive alone.
+    pub(super) fn watches_body(&self) -> bool {
+        !matches!(self, Self::Coordinate { .. } | Self::Quaternion { .. })
+    }
+
     /// Whether it depends on the inputs of the same instant.
     pub(crate) fn is_direct(&self) -> bool {
         match *self {

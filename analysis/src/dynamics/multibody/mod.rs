@@ -37,6 +37,9 @@ pub struct Machine {
     forces: forces::Forces,
     /// The constraints that were independent when the state was last projected.
     independent: Vec<usize>,
+    has_direct_outputs: bool,
+    /// Whether any output needs more than the joints' own coordinates.
+    watches_bodies: bool,
 }
 
 impl Machine {
@@ -44,7 +47,15 @@ impl Machine {
     pub fn new(mechanism: Mechanism) -> Result<Self> {
         let tree = Tree::new(&mechanism)?;
         let (motion, forces) = (Motion::new(&tree), forces::Forces::default());
-        Ok(Self { mechanism, tree, motion, forces, independent: Vec::new() })
+        Ok(Self {
+            has_direct_outputs: mechanism.sensors.iter().any(Sensor::is_direct),
+            watches_bodies: mechanism.sensors.iter().any(Sensor::watches_body),
+            mechanism,
+            tree,
+            motion,
+            forces,
+            independent: Vec::new(),
+        })
     }
 
     /// What it was made from.
@@ -54,6 +65,8 @@ impl Machine {
 
     /// Adds a sensor, whose signal follows the others.
     pub(crate) fn add_sensor(&mut self, sensor: Sensor) {
+        self.has_direct_outputs |= sensor.is_direct();
+        self.watches_bodies |= sensor.watches_body();
         self.mechanism.sensors.push(sensor);
     }
 
@@ -68,13 +81,15 @@ impl Machine {
     }
 
     /// Whether any output depends on the inputs of the same instant.
-    pub fn has_direct_outputs(&self) -> bool {
-        self.mechanism.sensors.iter().any(Sensor::is_direct)
+    pub(crate) fn has_direct_outputs(&self) -> bool {
+        self.has_direct_outputs
     }
 
     /// Writes the outputs that follow from the state alone, and leaves the others.
     pub fn observe(&mut self, state: &[f64], outputs: &mut [f64]) {
-        self.motion.update(&self.tree, state);
+        if self.watches_bodies {
+            self.motion.update(&self.tree, state);
+        }
         self.sense(state, outputs, |sensor| !sensor.is_direct());
     }
 
@@ -91,7 +106,7 @@ impl Machine {
         let (of_positions, of_rates) = derivative.split_at_mut(self.tree.positions);
         self.tree.position_rates(state, of_positions);
         of_rates.copy_from_slice(&self.forces.accelerations);
-        if self.has_direct_outputs() {
+        if self.has_direct_outputs {
             self.transmit();
             self.sense(state, outputs, Sensor::is_direct);
         }
@@ -100,7 +115,7 @@ impl Machine {
 
     /// How each body has moved from where the mechanism describes it.
     pub(crate) fn displacements(&mut self, state: &[f64]) -> Vec<DAffine3> {
-        self.motion.update(&self.tree, state);
+        self.motion.place(&self.tree, state);
         self.tree.carriers.iter().map(|&link| self.motion.links[link].pose).collect()
     }
 }

@@ -12,6 +12,8 @@ pub(super) struct Motion {
     pub(super) axes: Vec<Spatial>,
     /// The state that all this is for.
     state: Vec<f64>,
+    /// Whether the velocities and biases are for that state too.
+    has_velocities: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -34,18 +36,23 @@ pub(super) enum Constraint<'t> {
 impl Motion {
     pub(super) fn new(tree: &Tree) -> Self {
         let links = vec![Moving::default(); tree.links.len()];
-        Self { links, axes: vec![Spatial::default(); tree.rates], state: Vec::new() }
+        Self {
+            links,
+            axes: vec![Spatial::default(); tree.rates],
+            state: Vec::new(),
+            has_velocities: false,
+        }
     }
 
     pub(super) fn update(&mut self, tree: &Tree, state: &[f64]) {
-        if self.state == state {
+        if !self.is_placed(tree, state) {
+            self.move_links(tree, state);
+        } else if self.has_velocities && self.state == state {
             return;
         }
-        let (positions, rates) = state.split_at(tree.positions);
-        if self.state.is_empty() || !self.state.starts_with(positions) {
-            self.place(tree, state);
-        }
         state.clone_into(&mut self.state);
+        self.has_velocities = true;
+        let rates = &state[tree.positions..];
         for (index, link) in tree.links.iter().enumerate().skip(1) {
             let Moving { velocity, bias, .. } = self.links[link.parent];
             let relative = self.velocity_from(link.rates.clone(), rates);
@@ -54,8 +61,20 @@ impl Motion {
         }
     }
 
-    /// Works out the poses and the axes, which the rates have no say in.
-    fn place(&mut self, tree: &Tree, state: &[f64]) {
+    /// Updates only the poses and the axes, which the rates have no say in.
+    pub(super) fn place(&mut self, tree: &Tree, state: &[f64]) {
+        if !self.is_placed(tree, state) {
+            self.move_links(tree, state);
+            state.clone_into(&mut self.state);
+            self.has_velocities = false;
+        }
+    }
+
+    fn is_placed(&self, tree: &Tree, state: &[f64]) -> bool {
+        !self.state.is_empty() && self.state.starts_with(&state[..tree.positions])
+    }
+
+    fn move_links(&mut self, tree: &Tree, state: &[f64]) {
         for (index, link) in tree.links.iter().enumerate().skip(1) {
             let parent = &self.links[link.parent];
             let axes = &mut self.axes[link.rates.clone()];
@@ -99,7 +118,7 @@ impl Motion {
     }
 
     /// The constraint with an index; `held` are the rates that are prescribed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn constraint<'t>(
         &self,
         tree: &'t Tree,
@@ -121,7 +140,7 @@ impl Motion {
     }
 
     /// Adds a constraint's coefficients of the scaled rates to `row`. They have no dimension.
-    #[inline]
+    #[inline(always)]
     pub(super) fn coefficients(&self, tree: &Tree, constraint: &Constraint, row: &mut [f64]) {
         match *constraint {
             Constraint::Held(rate) => row[rate] += 1.0,

@@ -11,7 +11,7 @@ impl Machine {
         &self,
         state: &[f64],
         mut outputs: &mut [f64],
-        is_due: fn(&Sensor) -> bool,
+        is_due: impl Fn(&Sensor) -> bool,
     ) {
         for sensor in &self.mechanism.sensors {
             let (own, rest) = outputs.split_at_mut(sensor.width());
