@@ -41,12 +41,12 @@ pub(super) enum Op {
     /// The derivative of its argument, until that is written out.
     Rate,
     Delayed(usize),
-    /// Evaluate the mechanism, without and with its inputs.
+    /// Evaluate the mechanism, without and with its inputs. The second also sets the registers
+    /// that hold the derivatives of its states.
     Observe,
     Respond,
-    /// One of the mechanism's outputs, and the derivative of one of its states.
+    /// One of the mechanism's outputs.
     Sensed(usize),
-    Moved(usize),
 }
 
 #[derive(Clone)]

@@ -19,6 +19,7 @@ pub(super) struct Mechanical {
 /// A plant with its nodes in the graph.
 pub(super) struct Coupled {
     pub(super) plant: Plant,
+    /// A register for the derivative of each follows them.
     pub(super) states: Range<Id>,
     /// The nodes that give the outputs which are not direct, and those which are.
     pub(super) observe: Id,
@@ -89,8 +90,8 @@ impl Mechanical {
         let (observe, respond) = (graph.add(Op::Observe, &[]), graph.add(Op::Respond, &inputs));
         let states: Vec<_> =
             (0..self.plant.machine.states()).map(|_| graph.add(Op::State, &[])).collect();
-        for (index, &state) in states.iter().enumerate() {
-            graph.integrate(state, graph.add(Op::Moved(index), &[respond]));
+        for &state in &states {
+            graph.integrate(state, graph.constant(0.0));
         }
         let (mut numbers, mut outputs) = (0.., FxHashMap::default());
         for (port, (end, width)) in self.plant.outputs.iter().zip(self.output_widths()) {

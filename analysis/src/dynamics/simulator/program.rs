@@ -32,7 +32,6 @@ pub(super) struct Program<'d> {
     skips_response: bool,
     arguments: Vec<f64>,
     sensed: Vec<f64>,
-    moved: Vec<f64>,
 }
 
 impl<'d> Program<'d> {
@@ -69,7 +68,6 @@ impl<'d> Program<'d> {
             stages: stages.into(),
             values: net.nodes.iter().map(|node| node.initial).collect(),
             sensed: vec![0.0; coupled.as_ref().map_or(0, |it| it.plant.output_width())],
-            moved: vec![0.0; coupled.as_ref().map_or(0, |it| it.states.len())],
             net,
             flat,
             schedule,
@@ -126,7 +124,7 @@ impl<'d> Program<'d> {
     }
 
     /// Evaluates the signals at a time within a step, but perhaps not the states' derivatives.
-    pub(super) fn look_at(&mut self, time: f64, states: &[f64]) -> Result<()> {
+    pub(super) fn look_at(&mut self, time: f64, states: impl Iterator<Item = f64>) -> Result<()> {
         self.skips_response =
             self.coupled.as_ref().is_some_and(|it| !it.plant.machine.has_direct_outputs());
         let evaluated = self.evaluate_at(time, states);
@@ -134,9 +132,9 @@ impl<'d> Program<'d> {
         evaluated
     }
 
-    fn evaluate_at(&mut self, time: f64, states: &[f64]) -> Result<()> {
+    fn evaluate_at(&mut self, time: f64, states: impl Iterator<Item = f64>) -> Result<()> {
         self.time = time;
-        self.net.states.iter().zip(states).for_each(|([id, _], state)| self.values[*id] = *state);
+        self.net.states.iter().zip(states).for_each(|([id, _], state)| self.values[*id] = state);
         self.evaluate()
     }
 
@@ -189,19 +187,14 @@ impl<'d> Program<'d> {
             Op::Period(clock) => self.schedule.period(*clock),
             Op::Delayed(delay) => self.histories[*delay].at(self.time, self.is_instant),
             Op::Sensed(output) => self.sensed[*output],
-            Op::Moved(state) => self.moved[*state],
             Op::Respond if self.skips_response => 0.0,
             Op::Observe | Op::Respond => {
                 if let Some(Coupled { plant, states, .. }) = &mut self.coupled {
-                    let state = &values[states.clone()];
+                    let (state, after) = self.values[states.start..].split_at_mut(states.len());
+                    let derivative = &mut after[..state.len()];
                     match node.op {
                         Op::Observe => plant.observe(state, &mut self.sensed),
-                        _ => plant.respond(
-                            state,
-                            &self.arguments,
-                            &mut self.moved,
-                            &mut self.sensed,
-                        )?,
+                        _ => plant.respond(state, &self.arguments, derivative, &mut self.sensed)?,
                     }
                 }
                 0.0
@@ -253,7 +246,7 @@ impl<'d> Program<'d> {
 
 impl Equations for Program<'_> {
     fn derivatives(&mut self, time: f64, states: &[f64], derivatives: &mut [f64]) -> Result<()> {
-        self.evaluate_at(time, states)?;
+        self.evaluate_at(time, states.iter().copied())?;
         self.net
             .states
             .iter()

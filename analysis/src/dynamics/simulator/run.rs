@@ -201,7 +201,7 @@ impl Run<'_, '_> {
     }
 
     fn evaluate(&mut self, step: &Step, time: f64) -> Result<()> {
-        self.program.look_at(time, &step.states_at(time))
+        self.program.look_at(time, step.states_at(time))
     }
 
     fn next_row(&self) -> f64 {

@@ -36,51 +36,59 @@ const DENSE: [f64; 7] = [
 /// that has died away holds the step well below that.
 const STIFF: f64 = 0.8;
 
-pub(super) fn attempt(
-    equations: &mut dyn Equations,
-    origin: &Origin,
-    length: f64,
-) -> Result<Attempt> {
-    let size = origin.states.len();
-    let mut slopes = origin.slopes.to_vec();
-    slopes.resize(7 * size, 0.0);
-    let (mut before, mut states) = (origin.states.to_vec(), origin.states.to_vec());
-    for (time, weights) in STAGES {
-        std::mem::swap(&mut before, &mut states);
-        states.copy_from_slice(origin.states);
-        let (known, next) = slopes.split_at_mut(weights.len() * size);
-        weights
-            .iter()
-            .zip(known.chunks(size))
-            .for_each(|(weight, slope)| add_multiple(&mut states, length * weight, slope));
-        equations.derivatives(origin.time + time * length, &states, &mut next[..size])?;
+/// What one attempt works in, kept for the next.
+#[derive(Default)]
+pub(super) struct DormandPrince {
+    /// Those of each stage, one after another.
+    slopes: Vec<f64>,
+    /// At the latest stage, and at the one before it.
+    states: Vec<f64>,
+    before: Vec<f64>,
+}
+
+impl DormandPrince {
+    pub(super) fn attempt(
+        &mut self,
+        equations: &mut dyn Equations,
+        origin: &Origin,
+        length: f64,
+    ) -> Result<Attempt> {
+        let Self { slopes, states, before } = self;
+        let size = origin.states.len();
+        slopes.resize(7 * size, 0.0);
+        slopes[..size].copy_from_slice(origin.slopes);
+        for (time, weights) in STAGES {
+            std::mem::swap(before, states);
+            origin.states.clone_into(states);
+            let (known, next) = slopes.split_at_mut(weights.len() * size);
+            for (stage, weight) in weights.iter().enumerate() {
+                add_multiple(states, length * weight, &known[stage * size..][..size]);
+            }
+            equations.derivatives(origin.time + time * length, states, &mut next[..size])?;
+        }
+        let weighted = |weights: [f64; 7], state: usize| {
+            length * (0..7).map(|stage| weights[stage] * slopes[stage * size + state]).sum::<f64>()
+        };
+        let terms = |state: usize| {
+            let change = states[state] - origin.states[state];
+            let bend = length * slopes[state] - change;
+            [
+                origin.states[state],
+                change,
+                bend,
+                change - length * slopes[6 * size + state] - bend,
+                weighted(DENSE, state),
+            ]
+        };
+        // The last two stages are at one time, so their difference shows the fastest rate.
+        let distance = |a: &[f64], b: &[f64]| {
+            a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+        };
+        Ok(Attempt {
+            terms: (0..size).map(terms).collect(),
+            errors: (0..size).map(|state| weighted(ERROR, state)).collect(),
+            is_stiff: length * distance(&slopes[6 * size..], &slopes[5 * size..])
+                > STIFF * distance(states, before),
+        })
     }
-    let weighted = |weights: [f64; 7], state: usize| {
-        length
-            * weights
-                .iter()
-                .zip(slopes[state..].iter().step_by(size))
-                .map(|(weight, slope)| weight * slope)
-                .sum::<f64>()
-    };
-    let terms = |state: usize| {
-        let change = states[state] - origin.states[state];
-        let bend = length * slopes[state] - change;
-        [
-            origin.states[state],
-            change,
-            bend,
-            change - length * slopes[6 * size + state] - bend,
-            weighted(DENSE, state),
-        ]
-    };
-    // The last two stages are at one time, so their difference shows the fastest rate.
-    let distance =
-        |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
-    Ok(Attempt {
-        terms: (0..size).map(terms).collect(),
-        errors: (0..size).map(|state| weighted(ERROR, state)).collect(),
-        is_stiff: length * distance(&slopes[6 * size..], &slopes[5 * size..])
-            > STIFF * distance(&states, &before),
-    })
 }

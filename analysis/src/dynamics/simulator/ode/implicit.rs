@@ -72,8 +72,8 @@ impl Radau {
         let step = Step { start: 0.0, end: 1.0, terms: (0..size).map(terms).collect() };
         // That estimate is for the step's end. Between its points, a fast state that follows a slow
         // input can be far off, which shows as a defect of the cubic there.
-        let mut defects = vec![0.0; size];
-        equations.derivatives(origin.time + 0.5 * length, &step.states_at(0.5), &mut defects)?;
+        let (middle, mut defects) = (Vec::from_iter(step.states_at(0.5)), vec![0.0; size]);
+        equations.derivatives(origin.time + 0.5 * length, &middle, &mut defects)?;
         for (defect, [_, change, _, twist, _]) in defects.iter_mut().zip(&step.terms) {
             *defect = GAMMA * (length * *defect - (change + twist / 4.0));
         }

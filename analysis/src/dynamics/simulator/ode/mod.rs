@@ -37,6 +37,7 @@ pub(super) struct Integrator {
     peaks: Vec<f64>,
     stiff_steps: u32,
     calm_steps: u32,
+    explicit: explicit::DormandPrince,
     implicit: Option<implicit::Radau>,
 }
 
@@ -73,6 +74,7 @@ impl Integrator {
             peaks: Vec::new(),
             stiff_steps: 0,
             calm_steps: 0,
+            explicit: explicit::DormandPrince::default(),
             implicit: None,
         }
     }
@@ -105,7 +107,7 @@ impl Integrator {
             let end = if time + 1.01 * self.length >= limit { limit } else { time + self.length };
             let attempt = match &mut self.implicit {
                 Some(radau) => radau.attempt(equations, &origin, end - time, &allowed),
-                None => explicit::attempt(equations, &origin, end - time),
+                None => self.explicit.attempt(equations, &origin, end - time),
             };
             let (state, error) =
                 attempt.as_ref().map_or((0, f64::INFINITY), |it| it.worst(&allowed, tolerance));
@@ -152,11 +154,10 @@ impl Attempt {
 }
 
 impl Step {
-    pub(super) fn states_at(&self, time: f64) -> Vec<f64> {
+    pub(super) fn states_at(&self, time: f64) -> impl Iterator<Item = f64> {
         let s = (time - self.start) / (self.end - self.start);
         self.terms
             .iter()
-            .map(|[a, b, c, d, e]| a + s * (b + (1.0 - s) * (c + s * (d + (1.0 - s) * e))))
-            .collect()
+            .map(move |[a, b, c, d, e]| a + s * (b + (1.0 - s) * (c + s * (d + (1.0 - s) * e))))
     }
 }
