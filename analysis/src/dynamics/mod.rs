@@ -3,7 +3,7 @@
 pub mod diagram;
 pub mod multibody;
 mod response;
-pub mod simmechanics;
+mod simmechanics;
 mod simulator;
 
 pub use response::Response;

@@ -49,7 +49,7 @@ impl Machine {
     }
 
     /// Moves a state as little as it takes to close the loops and follow the prescribed motions.
-    pub fn project(&mut self, state: &mut [f64], inputs: &[f64]) -> Result<()> {
+    pub(crate) fn project(&mut self, state: &mut [f64], inputs: &[f64]) -> Result<()> {
         let holds = self.drives(inputs);
         self.close(state, &holds)?;
         self.match_rates(state, &holds)

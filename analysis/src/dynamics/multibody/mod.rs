@@ -76,7 +76,7 @@ impl Machine {
     }
 
     /// The length of the state.
-    pub fn states(&self) -> usize {
+    pub(crate) fn states(&self) -> usize {
         self.tree.positions + self.tree.rates
     }
 
@@ -86,7 +86,7 @@ impl Machine {
     }
 
     /// Writes the outputs that follow from the state alone, and leaves the others.
-    pub fn observe(&mut self, state: &[f64], outputs: &mut [f64]) {
+    pub(crate) fn observe(&mut self, state: &[f64], outputs: &mut [f64]) {
         if self.watches_bodies {
             self.motion.update(&self.tree, state);
         }

@@ -6,8 +6,7 @@ use hubwright_metamodel::{Diagnostic, Place, Result, Unit};
 
 /// The mechanical blocks that can be simulated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "they are named as in the library")]
-pub enum Kind {
+pub(crate) enum Kind {
     Body,
     Ground,
     Environment,
@@ -24,18 +23,18 @@ pub enum Kind {
 
 /// A physical port of a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Terminal {
+pub(crate) struct Terminal {
     /// The block's index.
-    pub block: usize,
+    pub(crate) block: usize,
     /// Its side.
-    pub side: Side,
+    pub(crate) side: Side,
     /// Its position on that side, from 0.
-    pub index: usize,
+    pub(crate) index: usize,
 }
 
 /// The sides of a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Side {
+pub(crate) enum Side {
     /// `LConn` in a file.
     Left,
     /// `RConn` in a file.
@@ -43,7 +42,7 @@ pub enum Side {
 }
 
 /// A block with the variables that its parameters can use.
-pub trait Block {
+pub(crate) trait Block {
     /// What it is.
     fn kind(&self) -> Kind;
 
@@ -146,7 +145,7 @@ pub(super) fn unit_size(symbol: &str, si: &str) -> Option<f64> {
 
 impl Kind {
     /// The kind of the library block with this path, such as `mblibv1/Joints/Revolute`.
-    pub fn of(source: &str) -> Option<Self> {
+    pub(crate) fn of(source: &str) -> Option<Self> {
         let path = source.split_whitespace().collect::<Vec<_>>().join(" ");
         let (group, name) = path.strip_prefix("mblibv1/")?.rsplit_once('/')?;
         Some(match (group, name) {

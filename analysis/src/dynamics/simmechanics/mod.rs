@@ -13,20 +13,20 @@ use glam::DVec3;
 use hubwright_metamodel::{Diagnostic, Failure, Result};
 use rustc_hash::FxHashMap;
 
-pub use block::{Block, Kind, Side, Terminal};
+pub(crate) use block::{Block, Kind, Side, Terminal};
 
 use super::multibody::{Frame, Machine, Mechanism};
 
 /// A mechanism as a block diagram sees it. Its inputs and outputs are the signals of its ports,
 /// one after another, in the units that the blocks state.
 #[derive(Clone)]
-pub struct Plant {
+pub(crate) struct Plant {
     /// Its equations, in SI units.
-    pub machine: Machine,
+    pub(crate) machine: Machine,
     /// The ports that take signals.
-    pub inputs: Vec<Port>,
+    pub(crate) inputs: Vec<Port>,
     /// The ports that give them.
-    pub outputs: Vec<Port>,
+    pub(crate) outputs: Vec<Port>,
     /// The size in SI of the unit of each number of the inputs.
     input_units: Vec<f64>,
     output_units: Vec<Reading>,
@@ -37,15 +37,15 @@ pub struct Plant {
 
 /// A signal port of an actuator or a sensor.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Port {
+pub(crate) struct Port {
     /// The block's index.
-    pub block: usize,
+    pub(crate) block: usize,
     /// Which of its inputs or outputs it is, from 0.
-    pub index: usize,
+    pub(crate) index: usize,
     /// How many numbers its signal has.
-    pub width: usize,
+    pub(crate) width: usize,
     /// Whether it is an output that only [`Plant::respond`] gives.
-    pub is_direct: bool,
+    pub(crate) is_direct: bool,
 }
 
 /// How one number of the outputs is shown.
@@ -74,7 +74,7 @@ struct Builder<'a, B> {
 
 impl Plant {
     /// Reads `blocks`, whose terminals `connections` join in pairs.
-    pub fn new<B: Block>(blocks: &[B], connections: &[[Terminal; 2]]) -> Result<Self> {
+    pub(crate) fn new<B: Block>(blocks: &[B], connections: &[[Terminal; 2]]) -> Result<Self> {
         let mut builder = Builder {
             blocks,
             neighbours: neighbours(blocks, connections)?,
@@ -124,19 +124,19 @@ impl Plant {
     }
 
     /// The state at the start. Of the inputs, only prescribed motions matter.
-    pub fn start(&mut self, inputs: &[f64]) -> Result<Vec<f64>> {
+    pub(crate) fn start(&mut self, inputs: &[f64]) -> Result<Vec<f64>> {
         self.drive(inputs);
         self.machine.start(&self.driven)
     }
 
     /// Closes the loops again. It is to be called after each step, and after a jump in the inputs.
-    pub fn project(&mut self, state: &mut [f64], inputs: &[f64]) -> Result<()> {
+    pub(crate) fn project(&mut self, state: &mut [f64], inputs: &[f64]) -> Result<()> {
         self.drive(inputs);
         self.machine.project(state, &self.driven)
     }
 
     /// Gives the outputs that are not direct.
-    pub fn observe(&mut self, state: &[f64], outputs: &mut [f64]) {
+    pub(crate) fn observe(&mut self, state: &[f64], outputs: &mut [f64]) {
         self.machine.observe(state, &mut self.sensed);
         self.show(outputs);
     }
