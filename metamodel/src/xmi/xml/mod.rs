@@ -2,7 +2,7 @@
 
 mod parse;
 mod print;
-mod tags;
+pub mod tags;
 #[cfg(test)]
 mod tests;
 
@@ -57,8 +57,9 @@ struct Record {
     first_attribute: u32,
 }
 
+/// A stretch of the text.
 #[derive(Clone, Copy, Default)]
-struct Span {
+pub struct Span {
     start: u32,
     end: u32,
 }

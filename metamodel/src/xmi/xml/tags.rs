@@ -5,17 +5,20 @@ use rustc_hash::FxHashSet;
 use super::Span;
 
 /// Where a tag goes wrong, and how.
-pub(super) type Fault = (usize, String);
+pub type Fault = (usize, String);
 
-pub(super) struct StartTag {
-    pub(super) name_length: u16,
+/// The tag that opens an element.
+pub struct StartTag {
+    /// In bytes, with any prefix.
+    pub name_length: u16,
     /// The offset after its `>`.
-    pub(super) end: usize,
-    pub(super) closes_itself: bool,
+    pub end: usize,
+    /// Whether it ends in `/>`.
+    pub closes_itself: bool,
 }
 
 /// The tag whose `<` is at `start`. The name and the value of each attribute go to `attributes`.
-pub(super) fn start_tag(
+pub fn start_tag(
     text: &str,
     start: usize,
     attributes: &mut Vec<[Span; 2]>,
@@ -45,7 +48,7 @@ pub(super) fn start_tag(
 }
 
 /// The name in the tag whose `</` is at `start`, and the offset after its `>`.
-pub(super) fn end_tag(text: &str, start: usize) -> Result<(&str, usize), Fault> {
+pub fn end_tag(text: &str, start: usize) -> Result<(&str, usize), Fault> {
     let bytes = text.as_bytes();
     let end = name_end(bytes, start + 2);
     let last = after_space(bytes, end);

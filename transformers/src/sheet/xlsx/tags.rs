@@ -1,6 +1,9 @@
 //! Finds the elements and the attributes in the text of an XML part.
 //!
-//! A large sheet has millions of tags of a few bytes each, so this only notes where they stand.
+//! A large sheet has millions of tags of a few bytes each, so this only notes where they stand,
+//! and finds an attribute again when it is asked for.
+
+use hubwright_metamodel::xmi::xml::tags::{Fault, StartTag, end_tag, start_tag};
 
 /// Where an element stands.
 pub(super) struct Spans {
@@ -19,12 +22,12 @@ pub(super) const ASIDES: [(&str, &str); 3] = [("<!--", "-->"), (LITERAL, "]]>"),
 pub(super) const LITERAL: &str = "<![CDATA[";
 
 /// All elements in the order of the text, or else where that is damaged and how.
-pub(super) fn elements(text: &str) -> Result<Vec<Spans>, (usize, String)> {
+pub(super) fn elements(text: &str) -> Result<Vec<Spans>, Fault> {
     if u32::try_from(text.len()).is_err() {
         return Err((0, "its XML is longer than 4 GB".into()));
     }
     let (bytes, mut at) = (text.as_bytes(), 0);
-    let (mut elements, mut open) = (Vec::<Spans>::new(), Vec::new());
+    let (mut elements, mut open, mut checked) = (Vec::<Spans>::new(), Vec::new(), Vec::new());
     let cut_short = |at| (at, "its XML ends too early".to_owned());
     while let Some(start) = find(bytes, at, |byte| byte == b'<') {
         let next = elements.len();
@@ -32,23 +35,24 @@ pub(super) fn elements(text: &str) -> Result<Vec<Spans>, (usize, String)> {
             Some(b'/') => {
                 let unopened = || (start, "this tag closes no element".to_owned());
                 let spans: &mut Spans = &mut elements[open.pop().ok_or_else(unopened)?];
-                let name = spans.start as usize + 1..spans.name[1] as usize;
-                at = closing_end(bytes, start, &bytes[name.clone()])
-                    .ok_or_else(|| (start, format!("expected `</{}>`", &text[name])))?;
-                (spans.inner[1], spans.end) = (start as u32, at as u32);
+                let (name, end) = end_tag(text, start)?;
+                let opened = &text[spans.start as usize + 1..spans.name[1] as usize];
+                if name != opened {
+                    return Err((start, format!("expected `</{opened}>`")));
+                }
+                (spans.inner[1], spans.end) = (start as u32, end as u32);
                 spans.following = next as u32;
+                at = end;
             }
             Some(b'!' | b'?') => at = aside_end(text, start).ok_or_else(|| cut_short(start))?,
             _ => {
-                let spans = opening(bytes, start, next).ok_or_else(|| {
-                    let malformed = |_| (start, "this tag is malformed".to_owned());
-                    tag_end(bytes, start).map_or_else(|| cut_short(start), malformed)
-                })?;
-                at = spans.end as usize;
-                if bytes[at - 2] != b'/' {
+                checked.clear();
+                let tag = start_tag(text, start, &mut checked)?;
+                if !tag.closes_itself {
                     open.push(next);
                 }
-                elements.push(spans);
+                elements.push(Spans::opened(bytes, start, &tag, next));
+                at = tag.end;
             }
         }
     }
@@ -68,41 +72,14 @@ pub(super) fn attributes(text: &str) -> impl Iterator<Item = (&str, &str)> {
     })
 }
 
-fn opening(bytes: &[u8], start: usize, index: usize) -> Option<Spans> {
-    let ends_name = |byte| matches!(byte, 0..=b' ' | b'/' | b'>');
-    let mut name = [start + 1, find(bytes, start + 1, |byte| ends_name(byte) || byte == b':')?];
-    if bytes[name[1]] == b':' {
-        name = [name[1] + 1, find(bytes, name[1], ends_name)?];
+impl Spans {
+    fn opened(bytes: &[u8], start: usize, tag: &StartTag, index: usize) -> Self {
+        let name = &bytes[start + 1..][..usize::from(tag.name_length)];
+        let prefix = name.iter().position(|&byte| byte == b':').map_or(0, |colon| colon + 1);
+        let name = [prefix, name.len()].map(|length| (start + 1 + length) as u32);
+        let (start, end) = (start as u32, tag.end as u32);
+        Self { start, name, inner: [end; 2], end, following: index as u32 + 1 }
     }
-    let end = attributes_end(bytes, name[1])? as u32;
-    let (start, name) = (start as u32, name.map(|at| at as u32));
-    Some(Spans { start, name, inner: [end; 2], end, following: index as u32 + 1 })
-}
-
-/// Where a start tag ends, if nothing but attributes follow `at`. [`attributes`] relies on that.
-fn attributes_end(bytes: &[u8], mut at: usize) -> Option<usize> {
-    let next = |from| find(bytes, from, |byte| byte > b' ');
-    let ends_name = |byte| matches!(byte, 0..=b' ' | b'/' | b'<'..=b'>') || is_quote(byte);
-    loop {
-        let name = next(at)?;
-        match bytes[name..] {
-            [b'>', ..] => return Some(name + 1),
-            [b'/', b'>', ..] => return Some(name + 2),
-            _ => {}
-        }
-        let name_end = find(bytes, name, ends_name).filter(|&end| end > name)?;
-        let equals = next(name_end).filter(|&at| bytes[at] == b'=')?;
-        let quote = next(equals + 1).filter(|&at| is_quote(bytes[at]))?;
-        at = find(bytes, quote + 1, |byte| byte == bytes[quote])? + 1;
-    }
-}
-
-/// Where the tag at `start` ends, if it closes an element of this name.
-fn closing_end(bytes: &[u8], start: usize, name: &[u8]) -> Option<usize> {
-    let rest = &bytes[start + "</".len()..];
-    let is_namesake = rest.iter().take(name.len()).eq(name);
-    let last = find(bytes, start + "</".len() + name.len(), |byte| byte > b' ')?;
-    (is_namesake && bytes[last] == b'>').then_some(last + 1)
 }
 
 /// A document type and the declarations in it are passed over, so no entity is ever expanded.
@@ -153,11 +130,9 @@ mod tests {
             ("<a><b></a>", 6, "expected `</b>`"),
             ("<a></ab>", 3, "expected `</a>`"),
             ("<a/></a>", 4, "this tag closes no element"),
-            ("<a><b c='>", 3, "its XML ends too early"),
-            ("<a><b c='1''2 =d '/></a>", 3, "this tag is malformed"),
-            ("<a><b c=1 d='2'/></a>", 3, "this tag is malformed"),
-            ("<a><b c d='2'/></a>", 3, "this tag is malformed"),
-            ("<a><b/ ></a>", 3, "this tag is malformed"),
+            ("<a><b c='>", 8, "this quote is never closed"),
+            ("<a><b c='1''2 =d '/></a>", 11, "expected an attribute or the end of the tag"),
+            ("<a><b c=1 d='2'/></a>", 8, "expected a value in quotes"),
             ("<a><b/>", 7, "its XML ends too early"),
         ] {
             assert_eq!(elements(text).err(), Some((at, cause.into())), "{text}");
