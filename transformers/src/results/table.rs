@@ -2,9 +2,9 @@
 
 use hubwright_analysis::dynamics::Results;
 use hubwright_metamodel::number;
-use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, XlsxError};
+use rust_xlsxwriter::{Format, XlsxError};
 
-use crate::sheet::FORMULA_STARTS;
+use crate::sheet::{FORMULA_STARTS, undated};
 
 pub(super) fn text(results: &Results, separator: char) -> String {
     let line = |cells: Vec<String>| cells.join(&separator.to_string()) + "\n";
@@ -38,14 +38,6 @@ pub(super) fn field(text: &str, separator: char) -> String {
         true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
         false => format!("{guard}{text}"),
     }
-}
-
-/// An empty workbook in which the same results give the same bytes.
-pub(super) fn undated() -> Result<Workbook, XlsxError> {
-    let mut workbook = Workbook::new();
-    let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
-    workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
-    Ok(workbook)
 }
 
 fn columns(results: &Results) -> impl Iterator<Item = (&str, &[f64])> {

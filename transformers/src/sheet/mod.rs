@@ -31,6 +31,7 @@ pub use cases::{CaseColumn, Cases};
 pub(crate) use delimited::FORMULA_STARTS;
 use hubwright_analysis::Product;
 use hubwright_metamodel::{ElementId, File, Hub, Report, Result, Value};
+pub(crate) use instances::workbook::undated;
 pub use labelled::Labelled;
 pub use precedents::{Precedent, Precedents};
 pub use table::{Column, NewRow, Row, RowClass, Table, TableCell};

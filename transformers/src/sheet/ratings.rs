@@ -10,12 +10,11 @@ use hubwright_metamodel::uml::Property;
 use hubwright_metamodel::{Diagnostic, Failure, File, Place, Report, Result};
 use rust_xlsxwriter::{
     ConditionalFormatText, ConditionalFormatTextRule, DataValidation, DataValidationErrorStyle,
-    DocProperties, ExcelDateTime, Format, FormatAlign, FormatBorder, Note, Workbook, Worksheet,
-    XlsxError,
+    Format, FormatAlign, FormatBorder, Note, Worksheet, XlsxError,
 };
 
 use super::book::Book;
-use super::instances::workbook::sheet_name;
+use super::instances::workbook::{sheet_name, undated};
 use super::position::{Area, Position};
 use super::spreadsheet::Spreadsheet;
 
@@ -40,9 +39,7 @@ pub struct Rerated {
 /// A workbook with the ratings so far, and a blank cell for each that is missing.
 pub fn write(matrices: &[Matrix]) -> Result<Vec<u8>> {
     let build = || {
-        let mut workbook = Workbook::new();
-        let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
-        workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
+        let mut workbook = undated()?;
         let mut names = BTreeSet::new();
         for matrix in matrices {
             let sheet =

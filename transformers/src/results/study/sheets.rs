@@ -4,7 +4,8 @@ use hubwright_metamodel::Value;
 use rust_xlsxwriter::{Format, XlsxError};
 
 use super::Table;
-use crate::results::table::{field, undated};
+use crate::results::table::field;
+use crate::sheet::undated;
 
 /// More than a cell holds is more than anyone reads.
 const LONGEST_TEXT: usize = 16_000;

@@ -12,6 +12,7 @@ use rust_xlsxwriter::{
 use super::grid::{Entry, Header};
 use super::write::Page;
 use super::{ABSENT, UNKNOWN, record};
+use crate::sheet::FORMULA_STARTS;
 use crate::sheet::position::ROWS;
 use crate::sheet::table::heading::{ROW_ID, scalar};
 
@@ -24,9 +25,7 @@ const LEGEND: &str = "Each row is one instance.\nA blank cell is unknown.\nA blu
     computed: type over it to make it given, and clear another cell to have that one solved.";
 
 pub(super) fn workbook(pages: &[(Class, Page)]) -> Result<Vec<u8>, XlsxError> {
-    let mut workbook = Workbook::new();
-    let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
-    workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
+    let mut workbook = undated()?;
     let mut record = Worksheet::new();
     record.set_name(record::SHEET)?.set_hidden(true).write_string(0, 0, record::TITLE)?;
     let (mut names, mut record_row) = (BTreeSet::new(), 1);
@@ -46,6 +45,14 @@ pub(super) fn workbook(pages: &[(Class, Page)]) -> Result<Vec<u8>, XlsxError> {
     }
     workbook.push_worksheet(record);
     workbook.save_to_buffer()
+}
+
+/// An empty workbook in which the same content gives the same bytes.
+pub(crate) fn undated() -> Result<Workbook, XlsxError> {
+    let mut workbook = Workbook::new();
+    let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
+    workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
+    Ok(workbook)
 }
 
 /// A legal name that is not among the `taken` ones yet.
@@ -221,9 +228,7 @@ fn write_value(
         }
         Value::Boolean(truth) => sheet.write_boolean_with_format(row, column, *truth, format)?,
         // The quote prefix keeps it text when someone edits the cell.
-        Value::Text(text)
-            if text.starts_with(['=', '+', '-', '@']) || number::parse(text).is_some() =>
-        {
+        Value::Text(text) if text.starts_with(FORMULA_STARTS) || number::parse(text).is_some() => {
             sheet.write_string_with_format(
                 row,
                 column,
