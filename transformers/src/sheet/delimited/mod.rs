@@ -12,7 +12,7 @@ use hubwright_metamodel::{
 };
 
 pub(super) use self::numbers::DecimalMark;
-use self::records::{Field, Record};
+use self::records::Record;
 use self::writer::Writer;
 use super::book::{Book, Contents, Formula, FormulaKind, Sheet};
 use super::cell::{Cell, Content, Shown};
