@@ -69,8 +69,8 @@ fn classes_of(instance: Element<'_>) -> Option<Vec<Class<'_>>> {
 fn check_count(holder: Holder, property: Property, report: &mut Report) {
     let Some(slot) = holder.view::<Slot>() else { return };
     let allowed = property.multiplicity();
-    let items = match holder.held() {
-        Held::Items(items) => items,
+    let items: Vec<_> = match holder.held() {
+        Held::Items(items) => items.iter().collect(),
         Held::Whole(only) if !allowed.is_list() => vec![only],
         Held::Whole(_) | Held::Nothing => return,
     };

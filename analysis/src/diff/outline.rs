@@ -190,11 +190,12 @@ impl<'h> Outline<'h> {
         match holder.held() {
             Held::Nothing => {}
             Held::Whole(spec) => self.add_whole(item, spec, aspect),
-            Held::Items(items) if let Some(list) = Fact::of_items(&items) => {
-                self.say(item, aspect, list)
-            }
             Held::Items(items) => {
-                items.iter().for_each(|spec| self.add(Some(item), **spec, Kind::Value))
+                let items: Vec<_> = items.iter().collect();
+                match Fact::of_items(&items) {
+                    Some(list) => self.say(item, aspect, list),
+                    None => items.iter().for_each(|spec| self.add(Some(item), **spec, Kind::Value)),
+                }
             }
         }
         let whole = match holder.view::<ValueSpec>() {

@@ -31,7 +31,9 @@ impl<'h> Layer<'h> {
     pub(super) fn of(element: Element<'h>, scope: NodeId) -> Option<Self> {
         let spec = match element.view::<Holder>()?.held() {
             Held::Nothing => return None,
-            Held::Items(items) => return Some(Self { element, says: Says::Items(items), scope }),
+            Held::Items(items) => {
+                return Some(Self { element, says: Says::Items(items.iter().collect()), scope });
+            }
             Held::Whole(spec) => spec,
         };
         let says = match spec.content() {

@@ -1,6 +1,6 @@
 //! How a user names one element: `Plate.width`, `Parts.bolt`, `plate.body.size`, `#_x3f`.
 
-use crate::uml::{Class, Held, Holder, Instance, Names, Slot};
+use crate::uml::{Class, Holder, Instance, Names, Slot};
 use crate::{Diagnostic, Element, Feature, Hub, Metaclass, Path, Result, Step};
 
 /// The element with a name, as far qualified as it needs to be, or with the XMI id after a `#`.
@@ -93,10 +93,7 @@ fn step_into<'h>(element: Element<'h>, step: &Step) -> Option<Element<'h>> {
         (Step::Name(name), None) => (element.slot(name).map(|slot| *slot))
             .or_else(|| element.member(name))
             .or_else(|| Some(*element.view::<Class>()?.property(name)?)),
-        (&Step::Index(index), Some(holder)) => match holder.held() {
-            Held::Items(items) => items.get(index).map(|item| **item),
-            Held::Nothing | Held::Whole(_) => None,
-        },
+        (&Step::Index(index), Some(holder)) => Some(*holder.items()?.get(index)?),
         (&Step::Index(index), None) => {
             let instances = element.hub().all::<Instance>().filter(|instance| {
                 instance.name().is_empty()

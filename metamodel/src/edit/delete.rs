@@ -174,7 +174,7 @@ impl<'h> Deletion<'h> {
     fn cut_value(&mut self, value: Element<'h>) -> bool {
         let Some(property) = value.view().and_then(Holder::property) else { return false };
         let left = match value.owner().and_then(Element::view).map(Holder::held) {
-            Some(Held::Items(items)) => items.iter().filter(|item| self.survives(***item)).count(),
+            Some(Held::Items(items)) => items.iter().filter(|item| self.survives(**item)).count(),
             _ => 0,
         };
         let is_spare =

@@ -64,9 +64,7 @@ pub fn class_of_part(element: Element<'_>) -> Result<Class<'_>> {
 fn parts(holder: Holder<'_>) -> Vec<Instance<'_>> {
     match holder.held() {
         Held::Whole(spec) if let Content::Instance(instance) = spec.content() => vec![instance],
-        Held::Items(items) => {
-            items.into_iter().filter_map(|it| it.view()).flat_map(parts).collect()
-        }
+        Held::Items(items) => items.iter().filter_map(|it| it.view()).flat_map(parts).collect(),
         _ => Vec::new(),
     }
 }

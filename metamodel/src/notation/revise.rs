@@ -167,11 +167,12 @@ impl<'a> Revision<'a> {
         let mut below =
             statements.iter().filter(|(at, _)| at != path && at.steps().starts_with(steps));
         if let (Held::Items(items), Some(_)) = (holder.held(), below.clone().next()) {
+            let length = items.len();
             let is_gone =
-                |at: &Path| matches!(at.steps()[steps.len()], Step::Index(i) if i >= items.len());
+                |at: &Path| matches!(at.steps()[steps.len()], Step::Index(i) if i >= length);
             if let Some((_, member)) = below.find(|(at, _)| is_gone(at)) {
                 let error =
-                    Diagnostic::error(format!("`{}` now has {} items", holder.path(), items.len()));
+                    Diagnostic::error(format!("`{}` now has {length} items", holder.path()));
                 return Err(error
                     .at(self.source.place(member.head.clone()))
                     .hint("remove this line")

@@ -1,6 +1,5 @@
 //! Reflective reading of one element.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::iter::successors;
 
@@ -105,11 +104,9 @@ impl<'h> Element<'h> {
         self.among(self.hub.listed_by_name(self.id, role, name), role)
     }
 
-    /// The value specifications that it owns through one feature. A long list is not copied.
-    pub(crate) fn owned_values(self, role: Feature) -> Cow<'h, [ElementId]> {
-        let walked = || self.owned(role).filter(|it| it.is_a(Metaclass::ValueSpecification));
-        let listed = self.hub.listed_values(self.id, role);
-        listed.map_or_else(|| walked().map(Self::id).collect(), Cow::Borrowed)
+    /// What it owns through one feature, if the store lists that and it is all value specifications.
+    pub(crate) fn listed_values(self, role: Feature) -> Option<&'h [ElementId]> {
+        self.hub.listed_values(self.id, role)
     }
 
     /// The first element that it owns through a feature.

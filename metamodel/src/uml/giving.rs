@@ -1,7 +1,6 @@
 //! Writing values into a model, and making the slots, parts and items that lead to them.
 
-use super::holder::Shape;
-use super::{Held, Holder, Instance, Type, ValueSpec, View};
+use super::{Held, Holder, Instance, Items, Type, ValueSpec, View};
 use crate::{
     Diagnostic, Element, ElementId, Failure, Feature, Hub, Metaclass, Path, Place, Result, Step,
     Value,
@@ -83,8 +82,9 @@ impl Hub {
 
     /// Gives a list exactly `length` items, keeping those it has, and returns them.
     pub fn ensure_items(&mut self, holder: ElementId, length: usize) -> Vec<ElementId> {
-        let mut items = self.holder(holder).items().unwrap_or_default().into_owned();
-        let (list, role) = match self.list_around(&items).filter(|_| length > 0) {
+        let own = self.holder(holder).items();
+        let mut items: Vec<_> = own.into_iter().flat_map(Items::iter).map(|it| it.id()).collect();
+        let (list, role) = match own.and_then(Items::container).filter(|_| length > 0) {
             Some(container) => container,
             None => {
                 let lone = items.drain(..).next().filter(|_| length > 0);
@@ -105,19 +105,13 @@ impl Hub {
         items
     }
 
-    /// The element and the role that hold these items, unless there is no room for more there.
-    fn list_around(&self, items: &[ElementId]) -> Option<(ElementId, Feature)> {
-        let item = self.element(*items.first()?);
-        Some((item.owner()?.id(), item.role().filter(|role| *role != Feature::DefaultValue)?))
-    }
-
     fn store(&mut self, holder: ElementId, value: &Value, place: Option<&Place>) {
         let view = self.holder(holder);
         let unknowns;
         let items = match (value, view.lengths().first()) {
             (Value::List(items), _) => &items[..],
             (_, Some(length)) => {
-                let written = if let Held::Items(items) = view.held() { items.len() } else { 0 };
+                let written = view.items().map_or(0, Items::len);
                 unknowns = vec![Value::Unknown; written.max(length.lower).min(LONGEST_GAP)];
                 &unknowns[..]
             }
@@ -206,10 +200,11 @@ impl Hub {
         let Some(allowed) = holder.lengths().first().copied() else {
             return Err(refusal("is not a list".into()));
         };
-        let own = holder.items();
+        let held = holder.held();
+        let own = if let Held::Items(items) = held { Some(items) } else { None };
         let lists: Vec<_> =
             stack.beneath.iter().filter_map(|&id| self.holder(id).items()).collect();
-        let length = own.as_ref().or(lists.first()).map_or(0, |items| items.len());
+        let length = own.or(lists.first().copied()).map_or(0, Items::len);
         if let Some(upper) = allowed.upper.filter(|&upper| index >= upper) {
             return Err(refusal(format!(
                 "has at most {upper} items, counted from 0: no [{index}]"
@@ -218,18 +213,20 @@ impl Hub {
         if index > length + LONGEST_GAP {
             return Err(refusal(format!("has {length} items, far too few for [{index}]")));
         }
-        if let Shape::Whole(whole) = holder.shape() {
+        if let Held::Whole(whole) = held {
             let value = whole.constant().ok_or_else(|| refusal("is given by a formula".into()))?;
             self.store(stack.holder, &value, whole.place().as_ref());
             return self.enter_item(stack, index);
         }
-        let beneath = lists.iter().filter_map(|list| list.get(index).copied()).collect();
-        let holder = match own.and_then(|items| self.list_around(&items)) {
-            Some((list, role)) => {
-                (length..=index).for_each(|_| _ = self.add_hole(list, role));
-                self.element(list).owned_values(role)[index]
+        let beneath = lists.iter().filter_map(|list| Some(list.get(index)?.id())).collect();
+        let known = own.filter(|_| index < length).and_then(|items| Some(items.get(index)?.id()));
+        let holder = match (own.and_then(Items::container), known) {
+            (Some(_), Some(item)) => item,
+            (Some((list, role)), None) => {
+                (length..index).for_each(|_| _ = self.add_hole(list, role));
+                self.add_hole(list, role)
             }
-            None => self.ensure_items(stack.holder, length.max(index + 1))[index],
+            (None, _) => self.ensure_items(stack.holder, length.max(index + 1))[index],
         };
         Ok(Stack { holder, beneath })
     }

@@ -1,9 +1,9 @@
 //! The places in a model where a value can be written.
 
-use std::borrow::Cow;
-
-use super::{Class, Content, Instance, Multiplicity, Property, Slot, Type, ValueSpec, View, view};
-use crate::{Diagnostic, Element, ElementId, Feature, Metaclass, Path, Result, Step, Value};
+use super::{
+    Class, Content, Instance, Items, Multiplicity, Property, Slot, Type, ValueSpec, View, view,
+};
+use crate::{Diagnostic, Element, Feature, Metaclass, Path, Result, Step, Value};
 
 view! {
     /// Where a value can be written: a property's default, a slot, or one item of a list.
@@ -11,24 +11,14 @@ view! {
 }
 
 /// What a [`Holder`] holds, whichever way UML stores it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub enum Held<'h> {
     /// Nothing: the default applies.
     Nothing,
     /// One specification for the whole value. It is neither a hole nor a list.
     Whole(ValueSpec<'h>),
     /// One specification for each item.
-    Items(Vec<ValueSpec<'h>>),
-}
-
-/// The same as [`Held`], but it takes no time in the length of a list.
-pub enum Shape<'h> {
-    /// Nothing is said.
-    Nothing,
-    /// One specification for the whole value.
-    Whole(ValueSpec<'h>),
-    /// One for each item.
-    Items(Cow<'h, [ElementId]>),
+    Items(Items<'h>),
 }
 
 impl<'h> Holder<'h> {
@@ -45,47 +35,35 @@ impl<'h> Holder<'h> {
 
     /// What it holds.
     pub fn held(self) -> Held<'h> {
-        match self.shape() {
-            Shape::Nothing => Held::Nothing,
-            Shape::Whole(spec) => Held::Whole(spec),
-            Shape::Items(ids) => {
-                Held::Items(ids.iter().filter_map(|&id| self.hub().element(id).view()).collect())
-            }
-        }
-    }
-
-    /// What it holds, for those who need few of its items.
-    pub fn shape(self) -> Shape<'h> {
         let of_spec = |spec: ValueSpec<'h>| match spec {
-            _ if spec.is_hole() => Shape::Nothing,
-            _ if spec.is_list() => Shape::Items(spec.owned_values(Feature::Operand)),
-            _ => Shape::Whole(spec),
+            _ if spec.is_hole() => Held::Nothing,
+            _ if spec.is_list() => Held::Items(Items::of(*spec, Feature::Operand)),
+            _ => Held::Whole(spec),
         };
         if let Some(spec) = self.view() {
             return of_spec(spec);
         }
-        let specs = match self.view::<Slot>().map(Slot::values) {
-            Some(mut values) => (values.next(), values.next()),
-            None => (self.view().and_then(Property::default_value), None),
+        let (role, first, second) = match self.view::<Slot>().map(Slot::values) {
+            Some(mut values) => (Feature::Value, values.next(), values.next()),
+            None => (Feature::DefaultValue, self.view().and_then(Property::default_value), None),
         };
-        match specs {
-            (None, _) => Shape::Nothing,
+        match (first, second) {
+            (None, _) => Held::Nothing,
             (Some(only), None) if self.rank() == 0 || self.is_whole_list(only) => of_spec(only),
-            (Some(only), None) => Shape::Items(vec![only.id()].into()),
-            _ => Shape::Items(self.owned_values(Feature::Value)),
+            _ => Held::Items(Items::of(*self, role)),
         }
     }
 
     /// Its items, if it has a specification for each.
-    pub(super) fn items(self) -> Option<Cow<'h, [ElementId]>> {
-        if let Shape::Items(ids) = self.shape() { Some(ids) } else { None }
+    pub(crate) fn items(self) -> Option<Items<'h>> {
+        if let Held::Items(items) = self.held() { Some(items) } else { None }
     }
 
     /// The value as it is written. What is left out, or is a formula or a part, is unknown.
     pub fn value(self) -> Value {
         match self.held() {
             Held::Nothing => Value::Unknown,
-            Held::Items(items) => items.into_iter().map(|item| Self(*item).value()).collect(),
+            Held::Items(items) => items.iter().map(|item| Self(*item).value()).collect(),
             Held::Whole(spec) => {
                 spec.constant().or_else(|| self.referent(spec)).unwrap_or_default()
             }
@@ -134,10 +112,7 @@ impl<'h> Holder<'h> {
             if !element.is_a(Metaclass::ValueSpecification) {
                 steps.extend(holder.property().map(|property| property.path_name().into()));
             } else if let Some(items) = Self::of(owner).and_then(Self::items) {
-                // Items are nearly always made in their order.
-                let made = items.binary_search(&element.id()).ok();
-                let position = made.or_else(|| items.iter().position(|&id| id == element.id()));
-                steps.extend(position.map(Step::Index));
+                steps.extend(items.position(element.id()).map(Step::Index));
             }
             element = owner;
         }
@@ -146,10 +121,8 @@ impl<'h> Holder<'h> {
 
     /// The instance it holds.
     pub fn instance(self) -> Option<Instance<'h>> {
-        match self.shape() {
-            Shape::Whole(spec) if let Content::Instance(instance) = spec.content() => {
-                Some(instance)
-            }
+        match self.held() {
+            Held::Whole(spec) if let Content::Instance(instance) = spec.content() => Some(instance),
             _ => None,
         }
     }
@@ -190,7 +163,7 @@ impl<'h> Holder<'h> {
         }
         let is_default = !self.is_a(Metaclass::Slot);
         if only.is_list() {
-            return is_default || self.rank() < 2 || only.owned_values(Feature::Operand).is_empty();
+            return is_default || self.rank() < 2 || Items::of(*only, Feature::Operand).is_empty();
         }
         match only.content() {
             Content::Code(..) => {

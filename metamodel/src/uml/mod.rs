@@ -4,6 +4,7 @@ mod classifier;
 mod giving;
 mod holder;
 mod instance;
+mod items;
 mod metaclass;
 mod namespace;
 mod packed;
@@ -13,8 +14,9 @@ mod types;
 mod value_spec;
 
 pub use classifier::{Class, Constraint, Multiplicity, Property};
-pub use holder::{Held, Holder, Shape};
+pub use holder::{Held, Holder};
 pub use instance::{Instance, Slot};
+pub use items::Items;
 pub use metaclass::{Feature, FeatureInfo, FeatureKind, Metaclass};
 pub use namespace::Names;
 pub use stereotype::Application;

@@ -9,7 +9,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use hubwright_metamodel::uml::{Class, Holder, Instance, Shape};
+use hubwright_metamodel::uml::{Class, Held, Holder, Instance};
 use hubwright_metamodel::{Element, ElementId, Hub, Metaclass, Path, Step};
 use hubwright_profiles::apm;
 use room::Room;
@@ -201,12 +201,12 @@ impl<'h> Expansion<'h> {
         let index = (item.0 - self.product.records[list.index()].children.start) as usize;
         let (mut holders, mut spec) = (Vec::new(), None);
         for (holder, scope) in site.holders {
-            match holder.view::<Holder>()?.shape() {
-                Shape::Nothing => {}
-                Shape::Whole(_) => return None,
-                Shape::Items(items) => {
+            match holder.view::<Holder>()?.held() {
+                Held::Nothing => {}
+                Held::Whole(_) => return None,
+                Held::Items(items) => {
                     spec.get_or_insert(holder.id());
-                    holders.extend(items.get(index).map(|&id| (self.hub.element(id), scope)));
+                    holders.extend(items.get(index).map(|found| (*found, scope)));
                 }
             }
         }

@@ -12,7 +12,7 @@ use search::Search;
 pub(crate) use search::{labelled, words};
 
 use crate::expr::{self, Code, Expr, ExprKind, Statement};
-use crate::uml::{Class, Content, Holder, Instance, Names, Property, Shape};
+use crate::uml::{Class, Content, Holder, Instance, Names, Property};
 use crate::{Element, ElementId, Feature, Hub, Metaclass, Source, Step};
 
 /// What an operation calls the object that it runs on.
@@ -249,12 +249,8 @@ fn scope_of(element: Element) -> Element {
 
 /// One item of a list, if the model has it; else the list stands for any of its items.
 fn item(list: Element, index: Option<usize>) -> Element {
-    match (list.view().map(Holder::shape), index) {
-        (Some(Shape::Items(items)), Some(index)) => {
-            items.get(index).map_or(list, |&item| list.hub().element(item))
-        }
-        _ => list,
-    }
+    let items = list.view::<Holder>().and_then(Holder::items);
+    items.zip(index).and_then(|(items, index)| items.get(index)).map_or(list, |item| *item)
 }
 
 /// The literal with this name, if `holder` is for the values of an enumeration.

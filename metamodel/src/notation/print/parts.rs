@@ -6,7 +6,7 @@ use super::details::Said;
 use super::page::Joining;
 use super::{Form, Printer};
 use crate::notation::lookup::has_instances;
-use crate::uml::{Content, Held, Holder, Instance, Property, Type, ValueSpec};
+use crate::uml::{Content, Holder, Instance, Property, Type, ValueSpec};
 use crate::{Element, Feature, Metaclass};
 
 /// A longer list is not written item by item, unless it has gaps.
@@ -135,8 +135,5 @@ fn is_usual_class(spec: ValueSpec, class: Element) -> bool {
 fn default_length(slot: Element) -> Option<usize> {
     let redefinitions =
         slot.reference(Feature::DefiningFeature)?.view::<Property>()?.redefinitions();
-    redefinitions.into_iter().find_map(|property| match property.view::<Holder>()?.held() {
-        Held::Items(items) => Some(items.len()),
-        Held::Nothing | Held::Whole(_) => None,
-    })
+    redefinitions.into_iter().find_map(|property| Some(property.view::<Holder>()?.items()?.len()))
 }

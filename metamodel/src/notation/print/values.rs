@@ -53,8 +53,11 @@ impl<'h> Printer<'h> {
                     return self.part(said, spec, part, path, declaration);
                 }
             }
-            (Held::Items(items), 1..) if self.needs_own_lines(holder, &items) => {
-                return self.items(said, &items, path, declaration);
+            (Held::Items(items), 1..) => {
+                let items: Vec<_> = items.iter().collect();
+                if self.needs_own_lines(holder, &items) {
+                    return self.items(said, &items, path, declaration);
+                }
             }
             _ => {}
         }
@@ -80,8 +83,9 @@ impl<'h> Printer<'h> {
                 return Some(text);
             }
             (Held::Items(items), _)
-                if items.first().and_then(|item| item.owner()) == Some(*holder) =>
+                if items.get(0).and_then(|item| item.owner()) == Some(*holder) =>
             {
+                let items: Vec<_> = items.iter().collect();
                 let (length, inner) =
                     lengths.split_first().filter(|_| holder.is_a(Metaclass::Slot))?;
                 let (text, specs) = self.list(&items, property, &of_type, *length, inner)?;

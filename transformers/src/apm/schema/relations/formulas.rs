@@ -11,7 +11,7 @@ pub(super) fn within(holder: Element, path: Path) -> Vec<(Path, ValueSpec)> {
     match holder.view().map(Holder::held).filter(|_| path.steps().len() < MAX_DEPTH) {
         None | Some(Held::Nothing) => Vec::new(),
         Some(Held::Items(items)) => {
-            let items = items.into_iter().enumerate();
+            let items = items.iter().enumerate();
             items.flat_map(|(index, item)| within(*item, path.clone().with(index))).collect()
         }
         Some(Held::Whole(spec)) => match spec.content() {
