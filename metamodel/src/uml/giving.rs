@@ -1,6 +1,6 @@
 //! Writing values into a model, and making the slots, parts and items that lead to them.
 
-use super::{Held, Holder, Instance, Items, Type, ValueSpec, View};
+use super::{Held, Holder, Instance, Items, Property, Type, ValueSpec, View};
 use crate::{
     Diagnostic, Element, ElementId, Failure, Feature, Hub, Metaclass, Path, Place, Result, Step,
     Value,
@@ -10,9 +10,11 @@ use crate::{
 const LONGEST_GAP: usize = 100_000;
 
 /// A holder, with those that supply its value where it says nothing, nearest first.
-struct Stack {
-    holder: ElementId,
-    beneath: Vec<ElementId>,
+pub(crate) struct Stack {
+    pub(crate) holder: ElementId,
+    nearer: Vec<ElementId>,
+    /// The property whose defaults lie beneath those. Where a path ends, nobody asks for them.
+    property: Option<ElementId>,
 }
 
 impl Hub {
@@ -27,28 +29,29 @@ impl Hub {
     /// The holder at a path from an instance or a class, after adding the slots and parts that
     /// lead to it. A path through a reference leads on from the instance that is referred to.
     pub fn ensure_holder(&mut self, start: ElementId, path: &Path) -> Result<ElementId> {
-        // Most paths are one name, and where a path ends it does not matter what lies beneath.
-        if let [Step::Name(name)] = path.steps()
-            && let Some(class) = self.element(start).view().and_then(Instance::class)
-            && let Some(property) = class.property(name).map(|found| found.id())
-        {
-            return Ok(self.ensure_slot(start, property));
-        }
         let mut stack: Option<Stack> = None;
         for step in path.steps() {
-            stack = Some(match (step, stack.take()) {
-                (Step::Name(name), None) => self.enter_member(start, &[], name)?,
-                (Step::Name(name), Some(stack)) => {
-                    let (instance, prototypes) = self.enter_part(&stack, name)?;
-                    self.enter_member(instance, &prototypes, name)?
-                }
-                (&Step::Index(index), Some(stack)) => self.enter_item(&stack, index)?,
-                (Step::Index(_), None) => break,
-            });
+            stack = Some(self.ensure_step(start, stack.as_ref(), step)?);
         }
-        let name = self.element(start).name();
-        let error = || Diagnostic::error(format!("expected the name of a property of `{name}`"));
-        Ok(stack.ok_or_else(error)?.holder)
+        Ok(stack.ok_or_else(|| expected_property(self.element(start)))?.holder)
+    }
+
+    /// One step of [`Self::ensure_holder`], from where the steps `before` it have led.
+    pub(crate) fn ensure_step(
+        &mut self,
+        start: ElementId,
+        before: Option<&Stack>,
+        step: &Step,
+    ) -> Result<Stack> {
+        match (step, before) {
+            (Step::Name(name), None) => self.enter_member(start, &[], name),
+            (Step::Name(name), Some(stack)) => {
+                let (instance, prototypes) = self.enter_part(stack, name)?;
+                self.enter_member(instance, &prototypes, name)
+            }
+            (&Step::Index(index), Some(stack)) => self.enter_item(stack, index),
+            (Step::Index(_), None) => Err(expected_property(self.element(start)).into()),
+        }
     }
 
     /// Writes a value into a holder, if it fits, and records where it came from. Stereotypes stay,
@@ -133,6 +136,15 @@ impl Hub {
         }
     }
 
+    /// The holders that supply a stack's value where its own says nothing, nearest first.
+    fn beneath(&self, stack: &Stack) -> Vec<Holder<'_>> {
+        let property = stack.property.and_then(|id| self.element(id).view::<Property>());
+        let defaults = property.map(Property::redefinitions).unwrap_or_default();
+        let defaults = defaults.into_iter().map(|found| found.id());
+        let ids = stack.nearer.iter().copied().chain(defaults.filter(|&id| id != stack.holder));
+        ids.filter_map(|id| Holder::of(self.element(id))).collect()
+    }
+
     fn enter_member(
         &mut self,
         owner: ElementId,
@@ -151,13 +163,12 @@ impl Hub {
         })?;
         let property = class.property(name).ok_or_else(|| class.no_such_property(name))?;
         let slots = prototypes.iter().filter_map(|&id| Some(self.element(id).slot(name)?.id()));
-        let mut beneath: Vec<_> =
-            slots.chain(property.redefinitions().iter().map(|found| found.id())).collect();
+        let (nearer, id): (Vec<_>, _) = (slots.collect(), property.id());
         if *class != element {
-            return Ok(Stack { holder: self.ensure_slot(owner, property.id()), beneath });
+            return Ok(Stack { holder: self.ensure_slot(owner, id), nearer, property: Some(id) });
         }
         match property.owner().filter(|declarer| *declarer != element) {
-            None => Ok(Stack { holder: beneath.remove(0), beneath }),
+            None => Ok(Stack { holder: id, nearer, property: Some(id) }),
             Some(declarer) => {
                 let (class, declarer) = (class.name(), declarer.name());
                 Err(Diagnostic::error(format!("`{class}` inherits `{name}` from `{declarer}`"))
@@ -182,7 +193,7 @@ impl Hub {
             return Err(refusal("is a single value").into());
         };
         let prototypes: Vec<_> =
-            stack.beneath.iter().filter_map(|&id| self.holder(id).instance()).collect();
+            self.beneath(stack).into_iter().filter_map(Holder::instance).collect();
         if !property.is_part() {
             let target = holder.instance().or(prototypes.first().copied());
             return Ok((target.ok_or_else(|| refusal("refers to nothing"))?.id(), Vec::new()));
@@ -202,8 +213,7 @@ impl Hub {
         };
         let held = holder.held();
         let own = if let Held::Items(items) = held { Some(items) } else { None };
-        let lists: Vec<_> =
-            stack.beneath.iter().filter_map(|&id| self.holder(id).items()).collect();
+        let lists: Vec<_> = self.beneath(stack).into_iter().filter_map(Holder::items).collect();
         let length = own.or(lists.first().copied()).map_or(0, Items::len);
         if let Some(upper) = allowed.upper.filter(|&upper| index >= upper) {
             return Err(refusal(format!(
@@ -218,7 +228,7 @@ impl Hub {
             self.store(stack.holder, &value, whole.place().as_ref());
             return self.enter_item(stack, index);
         }
-        let beneath = lists.iter().filter_map(|list| Some(list.get(index)?.id())).collect();
+        let nearer = lists.iter().filter_map(|list| Some(list.get(index)?.id())).collect();
         let known = own.filter(|_| index < length).and_then(|items| Some(items.get(index)?.id()));
         let holder = match (own.and_then(Items::container), known) {
             (Some(_), Some(item)) => item,
@@ -228,6 +238,10 @@ impl Hub {
             }
             (None, _) => self.ensure_items(stack.holder, length.max(index + 1))[index],
         };
-        Ok(Stack { holder, beneath })
+        Ok(Stack { holder, nearer, property: None })
     }
+}
+
+fn expected_property(start: Element) -> Diagnostic {
+    Diagnostic::error(format!("expected the name of a property of `{}`", start.name()))
 }

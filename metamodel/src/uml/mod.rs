@@ -14,6 +14,7 @@ mod types;
 mod value_spec;
 
 pub use classifier::{Class, Constraint, Multiplicity, Property};
+pub(crate) use giving::Stack;
 pub use holder::{Held, Holder};
 pub use instance::{Instance, Slot};
 pub use items::Items;

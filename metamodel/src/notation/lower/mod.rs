@@ -46,8 +46,8 @@ struct Lowering<'a> {
     units: FxHashMap<(ElementId, String), ElementId>,
     /// The classes whose instances are the rows of tables, as of this round.
     tabled: OnceCell<Vec<ElementId>>,
-    /// The holders that have their value, so that a second one is noticed.
-    given: FxHashSet<ElementId>,
+    /// The holders whose value did not fit, so that a second one is noticed there too.
+    refused: FxHashSet<ElementId>,
     /// The declarations that have an error. What builds on them is not reported as well.
     flawed: Vec<ElementId>,
     errors: Vec<Diagnostic>,
@@ -91,7 +91,7 @@ impl<'a> Lowering<'a> {
             reopened: Vec::new(),
             units: FxHashMap::default(),
             tabled: OnceCell::new(),
-            given: FxHashSet::default(),
+            refused: FxHashSet::default(),
             flawed: Vec::new(),
             errors: Vec::new(),
         }

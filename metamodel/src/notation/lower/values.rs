@@ -4,7 +4,7 @@ use super::Lowering;
 use crate::expr::{Expr, ExprKind};
 use crate::notation::lookup::is_instance;
 use crate::notation::syntax::{Kind, Member, TypeName};
-use crate::uml::{Class, Held, Holder, Instance, Property, Scalar, Type};
+use crate::uml::{Class, Held, Holder, Instance, Property, Scalar, Stack, Type};
 use crate::{Diagnostic, ElementId, Feature, Metaclass, Path, Result, Step, Value};
 
 impl<'a> Lowering<'a> {
@@ -16,28 +16,24 @@ impl<'a> Lowering<'a> {
             class.generals().chain(types).collect()
         }
         for (member, class) in self.classes_in_order(needs) {
-            self.give_members(member, class);
+            self.give_block(member, class, None);
         }
         self.each(|lowering, member, id| match member.kind {
             Kind::Parameter { .. } => {
                 member.value().map_or(Ok(()), |value| lowering.give_parameter(id, value))
             }
             _ if lowering.hub.element(id).is_a(Metaclass::InstanceSpecification) => {
-                lowering.give_members(member, id);
+                lowering.give_block(member, id, None);
                 Ok(())
             }
             _ => Ok(()),
         });
     }
 
-    fn give_members(&mut self, member: &'a Member, owner: ElementId) {
-        self.give_block(member, owner, &Path::default());
-    }
-
-    /// The statements of a block, whose paths continue `prefix` from `owner`.
-    fn give_block(&mut self, member: &'a Member, owner: ElementId, prefix: &Path) {
+    /// The statements of a block, whose paths start at `owner` or go on from a part `within` it.
+    fn give_block(&mut self, member: &'a Member, owner: ElementId, within: Option<&Stack>) {
         for inner in member.members() {
-            let outcome = self.give_statement(inner, owner, prefix);
+            let outcome = self.give_statement(inner, owner, within);
             self.check(outcome, &inner.head);
         }
     }
@@ -46,19 +42,17 @@ impl<'a> Lowering<'a> {
         &mut self,
         member: &'a Member,
         owner: ElementId,
-        prefix: &Path,
+        within: Option<&Stack>,
     ) -> Result<()> {
         let (path, class, range) = match &member.kind {
             Kind::Property(_) if member.value().is_none() && !member.has_part() => return Ok(()),
             Kind::Property(_) => {
-                (prefix.clone().with(Step::Name(member.name.clone())), None, &member.head)
+                (Path::default().with(Step::Name(member.name.clone())), None, &member.head)
             }
             Kind::Slot { target, class, .. } => {
                 let error =
                     || self.error(&target.range, "an index here must be a whole number".into());
-                let own = target.as_path().ok_or_else(error)?;
-                let path = if prefix.steps().is_empty() { own } else { prefix.clone().join(&own) };
-                (path, class.as_ref(), &target.range)
+                (target.as_path().ok_or_else(error)?, class.as_ref(), &target.range)
             }
             _ => return Ok(()),
         };
@@ -70,11 +64,9 @@ impl<'a> Lowering<'a> {
         }) {
             return Ok(());
         }
-        self.check_ownership(owner, &path).map_err(|failure| failure.or_at(self.place(range)))?;
-        let holder = self
-            .hub
-            .ensure_holder(owner, &path)
-            .map_err(|failure| failure.or_at(self.place(range)))?;
+        let reached = self.reach(owner, within, &path);
+        let stack = reached.map_err(|failure| failure.or_at(self.place(range)))?;
+        let holder = stack.holder;
         if matches!(member.kind, Kind::Slot { .. }) {
             self.annotate(member, holder);
             if member.members().iter().any(|inner| !matches!(inner.kind, Kind::Slot { .. })) {
@@ -90,28 +82,22 @@ impl<'a> Lowering<'a> {
         }
         if class.is_some() || member.has_part() {
             self.make_part(holder, class)?;
-            self.give_block(member, owner, &path);
+            self.give_block(member, owner, Some(&stack));
         }
         Ok(())
     }
 
-    /// A statement speaks of its own instance, so its path may not lead on through a reference.
-    fn check_ownership(&mut self, owner: ElementId, path: &Path) -> Result<()> {
-        let steps = path.steps();
-        for end in (1..steps.len()).filter(|&end| matches!(steps[end], Step::Name(_))) {
-            let way = self.hub.ensure_holder(owner, &steps[..end].iter().cloned().collect())?;
-            let holder = self.hub.holder(way);
-            let is_class = |property: Property| matches!(property.value_type(), Type::Class(_));
-            if holder.property().is_some_and(|property| is_class(property) && !property.is_part()) {
-                return Err(Diagnostic::error(format!(
-                    "`{}` is a shared reference",
-                    holder.path()
-                ))
-                .hint("give the value in the instance that it refers to")
-                .into());
+    /// Where a statement's path leads, after adding what lies on the way.
+    fn reach(&mut self, owner: ElementId, within: Option<&Stack>, path: &Path) -> Result<Stack> {
+        let (first, rest) = path.steps().split_first().expect("a statement starts with a name");
+        let mut stack = self.hub.ensure_step(owner, within, first)?;
+        for step in rest {
+            if matches!(step, Step::Name(_)) {
+                check_ownership(self.hub.holder(stack.holder))?;
             }
+            stack = self.hub.ensure_step(owner, Some(&stack), step)?;
         }
-        Ok(())
+        Ok(stack)
     }
 
     /// Makes sure that a holder has a part, of the class that is named if one is.
@@ -157,9 +143,14 @@ impl<'a> Lowering<'a> {
 
     fn give(&mut self, id: ElementId, value: &Expr) -> Result<()> {
         let holder = self.hub.holder(id);
-        if !self.given.insert(id) || !matches!(holder.held(), Held::Nothing) {
+        if self.refused.contains(&id) || !matches!(holder.held(), Held::Nothing) {
             return Err(Diagnostic::error(format!("`{}` is given twice", holder.path())).into());
         }
+        self.give_first(id, value).inspect_err(|_| _ = self.refused.insert(id))
+    }
+
+    fn give_first(&mut self, id: ElementId, value: &Expr) -> Result<()> {
+        let holder = self.hub.holder(id);
         let of_type = holder.property().map_or(Type::of(None), |property| property.value_type());
         let constant = match (&of_type, &value.kind) {
             (
@@ -281,6 +272,16 @@ impl<'a> Lowering<'a> {
         self.locate(spec, &value.range);
         Ok(())
     }
+}
+
+/// A statement speaks of its own instance, so its path may not lead on through a reference.
+fn check_ownership(way: Holder) -> Result<()> {
+    let is_class = |property: Property| matches!(property.value_type(), Type::Class(_));
+    if way.property().is_some_and(|property| is_class(property) && !property.is_part()) {
+        let error = Diagnostic::error(format!("`{}` is a shared reference", way.path()));
+        return Err(error.hint("give the value in the instance that it refers to").into());
+    }
+    Ok(())
 }
 
 /// The qualified name that an expression spells.
