@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -58,14 +59,21 @@ type Members = FxHashMap<(Option<ElementId>, u64), Vec<ElementId>>;
 /// An index of a hub's elements by name. It is a snapshot.
 #[derive(Default)]
 pub(super) struct Lookup {
-    pub(super) packaged: Names,
+    pub(super) packaged: Arc<Names>,
     /// Few models need it.
     members: OnceCell<Members>,
 }
 
 impl Lookup {
     pub(super) fn of(hub: &Hub) -> Self {
-        Self { packaged: Names::of(hub), members: OnceCell::new() }
+        Self { packaged: Arc::new(Names::of(hub)), members: OnceCell::new() }
+    }
+
+    /// Takes a new snapshot of a hub, in time that does not grow with the files read before.
+    pub(super) fn renew(&mut self, hub: &mut Hub) {
+        // The hub would have to copy an index that is still held here.
+        *self = Self::default();
+        self.packaged = hub.names();
     }
 
     /// What a name means in a construct's own form: a member of a package, or else of anything.

@@ -16,6 +16,7 @@ pub use element::Element;
 pub use origin::{Origin, SourceOrigin};
 pub use setting::Datum;
 
+use crate::uml::Names;
 use crate::{Feature, Metaclass, Place, Source};
 use origin::Origins;
 use setting::{Setting, Use};
@@ -35,6 +36,10 @@ pub struct Hub {
     origins: Origins,
     models: Vec<ElementId>,
     libraries: Vec<ElementId>,
+    /// What [`Self::names`] last returned.
+    names: Arc<Names>,
+    /// The lowest index of an element whose name, metaclass or children have changed since then.
+    oldest_change: usize,
 }
 
 /// Names one element of a hub, and of its clones.
@@ -75,6 +80,8 @@ impl Hub {
             origins: Origins::default(),
             models: Vec::new(),
             libraries: Vec::new(),
+            names: Arc::default(),
+            oldest_change: 0,
         };
         hub.add_primitive_types();
         hub
@@ -109,6 +116,15 @@ impl Hub {
     /// More than the [`ElementId::index`] of any element, for sizing a side table.
     pub fn id_bound(&self) -> usize {
         self.records.len()
+    }
+
+    /// The same as [`Names::of`], but what is as it was at the last call is not indexed again.
+    /// The index is copied if the last one is still held.
+    pub(crate) fn names(&mut self) -> Arc<Names> {
+        let mut names = std::mem::take(&mut self.names);
+        Arc::make_mut(&mut names).update(self, self.oldest_change);
+        (self.names, self.oldest_change) = (names.clone(), usize::MAX);
+        names
     }
 
     /// Adds a top-level element.
@@ -162,6 +178,7 @@ impl Hub {
     /// Changes what kind of element this is, keeping its place, settings and users.
     pub fn set_metaclass(&mut self, id: ElementId, metaclass: Metaclass) {
         self.record_mut(id).metaclass = metaclass;
+        self.note_change(id);
     }
 
     /// Registers a text so that elements can point into it.
@@ -204,6 +221,7 @@ impl Hub {
         (record.owner, record.role, record.next, record.previous) =
             (Some(owner), Some(role), first, last);
         self.note_attached(id, owner);
+        self.note_change(owner);
     }
 
     fn detach(&mut self, id: ElementId) {
@@ -212,6 +230,7 @@ impl Hub {
             return self.models.retain(|&root| root != id);
         };
         self.note_detaching(id);
+        self.note_change(owner);
         self.record_mut(previous).next = next;
         self.record_mut(next).previous = previous;
         if self.record(owner).first_child == Some(id) {
@@ -219,6 +238,10 @@ impl Hub {
         }
         let record = self.record_mut(id);
         (record.owner, record.role, record.next, record.previous) = (None, None, id, id);
+    }
+
+    fn note_change(&mut self, id: ElementId) {
+        self.oldest_change = self.oldest_change.min(id.index());
     }
 
     #[inline]

@@ -81,6 +81,7 @@ impl Hub {
 
     /// Follows a change to the name of an element, which is also that of the slots for it.
     pub(super) fn note_renaming(&mut self, id: ElementId) {
+        self.note_change(id);
         self.note_name(id);
         let slots = self.element(id).users_through(Feature::DefiningFeature);
         let slots: Vec<_> = slots.into_iter().map(Element::id).collect();

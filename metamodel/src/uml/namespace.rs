@@ -1,6 +1,6 @@
 //! Models and packages, and finding their members by name.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash};
 use std::iter::successors;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -53,14 +53,32 @@ impl Hub {
 }
 
 /// An index of the packaged elements of a hub, by name. It is a snapshot.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Names {
-    /// Each element, with the position of the previous one whose name has the same hash.
-    entries: Vec<(ElementId, Option<u32>)>,
-    /// By the hash of a name: the position of its last entry, and how many it has.
-    chains: FxHashMap<u64, (u32, u32)>,
-    /// The elements that have a common name, by the hashes of their owner's name and their own.
-    common: FxHashMap<(u64, u64), Vec<ElementId>>,
+    /// The elements that have names, one root after another.
+    ids: Vec<ElementId>,
+    by_name: Chains,
+    by_owner_and_name: Chains,
+    roots: Vec<Root>,
+}
+
+/// A library or a model that is in the index.
+#[derive(Clone)]
+struct Root {
+    id: ElementId,
+    /// The last to be made of the root and its packaged elements.
+    newest: ElementId,
+    /// Where its elements end among all.
+    end: usize,
+}
+
+/// The positions in a list, grouped by a hash.
+#[derive(Clone, Default)]
+struct Chains {
+    /// For each position, its hash and the previous position that has the same.
+    links: Vec<(u64, Option<u32>)>,
+    /// For each hash, its last position and how many it has.
+    ends: FxHashMap<u64, (Option<u32>, u32)>,
 }
 
 impl Names {
@@ -70,27 +88,38 @@ impl Names {
     /// Indexes the models and libraries as they are now.
     pub fn of(hub: &Hub) -> Self {
         let mut names = Self::default();
-        let mut common = Vec::new();
-        for root in hub.models().chain(hub.libraries()) {
-            for element in root.packaged().chain([root]) {
-                let name = element.name();
-                if name.is_empty() {
-                    continue;
-                }
-                let (key, position) = (hash(name), names.entries.len() as u32);
-                let (last, count) = names.chains.entry(key).or_default();
-                names.entries.push((element.id(), (*count > 0).then_some(*last)));
-                (*last, *count) = (position, *count + 1);
-                common.extend((*count as usize == Self::COMMON + 1).then_some(key));
-            }
-        }
-        for key in common {
-            for id in names.newest_first(key).collect::<Vec<_>>() {
-                let owner = hub.element(id).owner().map_or("", Element::name);
-                names.common.entry((hash(owner), key)).or_default().push(id);
-            }
-        }
+        names.update(hub, 0);
         names
+    }
+
+    /// Follows a hub in which no element has changed whose index is below `oldest_change`.
+    pub(crate) fn update(&mut self, hub: &Hub, oldest_change: usize) {
+        let roots = || hub.libraries().chain(hub.models());
+        let pairs = self.roots.iter().zip(roots());
+        let unchanged = pairs
+            .take_while(|(old, now)| old.id == now.id() && old.newest.index() < oldest_change)
+            .count();
+        self.roots.truncate(unchanged);
+        let length = self.roots.last().map_or(0, |root| root.end);
+        self.ids.truncate(length);
+        self.by_name.truncate(length);
+        self.by_owner_and_name.truncate(length);
+        roots().skip(unchanged).for_each(|root| self.add_root(root));
+    }
+
+    fn add_root(&mut self, root: Element) {
+        let mut newest = root.id();
+        for element in root.packaged().chain([root]) {
+            newest = newest.max(element.id());
+            let name = element.name();
+            if !name.is_empty() {
+                let owner = element.owner().map_or("", Element::name);
+                self.ids.push(element.id());
+                self.by_name.push(hash(name));
+                self.by_owner_and_name.push(hash((owner, name)));
+            }
+        }
+        self.roots.push(Root { id: root.id(), newest, end: self.ids.len() });
     }
 
     /// What a name, perhaps qualified by its packages, may mean when used within `scope`.
@@ -117,23 +146,24 @@ impl Names {
             let outward = scope.ancestors().position(|around| Some(around) == home);
             (outward.unwrap_or(usize::MAX), element.is_in_library())
         };
-        let key = hash(last.as_ref());
-        let matching = |id| Some(scope.hub().element(id)).filter(matches);
+        let name: &str = last.as_ref();
+        let matching =
+            |position: usize| Some(scope.hub().element(self.ids[position])).filter(matches);
         let within = |owner: &str| {
-            let ids = self.common.get(&(hash(owner), key)).into_iter().flatten();
-            ids.filter_map(|&id| matching(id))
+            self.by_owner_and_name.newest_first(hash((owner, name))).filter_map(matching)
         };
         let near = |around: Element<'h>| {
             let members = within(around.name()).filter(|found| found.owner() == Some(around));
             Some(members.collect::<Vec<_>>()).filter(|members| !members.is_empty())
         };
         let narrowed = match qualified {
-            _ if self.count(last.as_ref()) <= Self::COMMON => None,
+            _ if self.count(name) <= Self::COMMON => None,
             [.., owner, _] => Some(within(owner.as_ref()).collect()),
             _ => scope.ancestors().find_map(near),
         };
-        let mut found =
-            narrowed.unwrap_or_else(|| self.newest_first(key).filter_map(matching).collect());
+        let mut found: Vec<_> = narrowed.unwrap_or_else(|| {
+            self.by_name.newest_first(hash(name)).filter_map(matching).collect()
+        });
         if found.len() > 1 {
             found.reverse();
             let nearest = found.iter().map(|&element| distance(element)).min();
@@ -144,30 +174,47 @@ impl Names {
 
     /// How many elements have this name.
     pub fn count(&self, name: &str) -> usize {
-        self.chains.get(&hash(name)).map_or(0, |&(_, count)| count as usize)
+        self.by_name.ends.get(&hash(name)).map_or(0, |&(_, count)| count as usize)
     }
 
     /// The names of all elements that `wanted` accepts, sorted, to suggest one for a misspelling.
     pub fn matching<'h>(&self, hub: &'h Hub, wanted: impl Fn(Element<'h>) -> bool) -> Vec<&'h str> {
         let wanted =
             |found: Element<'h>| wanted(found) && !found.ancestors().any(|up| is_enclosed(&up));
-        let elements = self.entries.iter().map(|&(id, _)| hub.element(id));
+        let elements = self.ids.iter().map(|&id| hub.element(id));
         let mut names: Vec<_> =
             elements.filter(|&found| wanted(found)).map(Element::name).collect();
         names.sort_unstable();
         names.dedup();
         names
     }
+}
 
-    fn newest_first(&self, key: u64) -> impl Iterator<Item = ElementId> {
-        let at = |position: u32| self.entries[position as usize];
-        let last = self.chains.get(&key).map(|&(last, _)| at(last));
-        successors(last, move |&(_, previous)| previous.map(at)).map(|(id, _)| id)
+impl Chains {
+    fn push(&mut self, key: u64) {
+        let (last, count) = self.ends.entry(key).or_default();
+        let previous = last.replace(self.links.len() as u32);
+        self.links.push((key, previous));
+        *count += 1;
+    }
+
+    fn truncate(&mut self, length: usize) {
+        for (key, previous) in self.links.drain(length..).rev() {
+            let (last, count) = self.ends.entry(key).or_default();
+            *last = previous;
+            *count -= 1;
+        }
+    }
+
+    fn newest_first(&self, key: u64) -> impl Iterator<Item = usize> {
+        let last = self.ends.get(&key).and_then(|&(last, _)| last);
+        let earlier = move |position: &u32| self.links[*position as usize].1;
+        successors(last, earlier).map(|position| position as usize)
     }
 }
 
-fn hash(name: &str) -> u64 {
-    FxBuildHasher.hash_one(name)
+fn hash(key: impl Hash) -> u64 {
+    FxBuildHasher.hash_one(key)
 }
 
 /// Whether it is a library whose members are named with its own name in front, as `VRML97.Box` is.

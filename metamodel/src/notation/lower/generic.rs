@@ -5,7 +5,7 @@ use std::mem::take;
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use crate::notation::lookup::{Lookup, recast};
+use crate::notation::lookup::recast;
 use crate::notation::syntax::{Atom, IdEntry, Kind, Member, TypeName};
 use crate::uml::{FeatureInfo, FeatureKind};
 use crate::{Datum, Diagnostic, Element, ElementId, Feature, Metaclass, Result, number, path};
@@ -84,7 +84,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn set_postponed(&mut self) {
         if !self.postponed.is_empty() {
-            self.lookup = Lookup::of(self.hub);
+            self.lookup.renew(self.hub);
         }
         for (member, id) in take(&mut self.postponed) {
             let outcome = self.set(member, id);

@@ -109,7 +109,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn round(&mut self) -> Result<()> {
-        self.lookup = Lookup::of(self.hub);
+        self.lookup.renew(self.hub);
         self.tabled.take();
         self.set_all(|feature| matches!(feature, Feature::General | Feature::Classifier));
         self.each(Self::inherit);

@@ -26,6 +26,11 @@ pub(super) fn read(text: &str) -> Result<Hub> {
     Ok(hub)
 }
 
+/// Adds a further file to a hub.
+fn lower(hub: &mut Hub, text: &str) -> Result<crate::ElementId> {
+    Document::parse(&Source::new("other.hub", text))?.lower(hub)
+}
+
 fn errors(text: &str) -> String {
     read(&format!("{text}\n{CLASSES}")).err().expect("an error").to_string()
 }
@@ -79,6 +84,23 @@ fn slots_hold_what_was_written() {
         assert_eq!(hub.holder(id).path().to_string(), path);
     }
     assert_eq!(hub.all::<Instance>().next().unwrap().documentation(), Some("The top."));
+}
+
+#[test]
+fn a_file_sees_what_has_changed_since_the_last_was_read() {
+    let mut hub = read("package P { class Renamed; class Removed }").unwrap();
+    lower(&mut hub, "class Kept").unwrap();
+    let named = |hub: &Hub, name: &str| hub.elements().find(|it| it.name() == name).unwrap().id();
+    // Reading a file brings the hub's index up to date, so each change is noticed by itself.
+    let is_class = |hub: &mut Hub, name: &str| lower(hub, &format!("instance : {name}")).is_ok();
+    assert!(is_class(&mut hub, "Renamed") && is_class(&mut hub, "P.Removed"));
+    hub.set(named(&hub, "Renamed"), crate::Feature::Name, "Other");
+    assert!(is_class(&mut hub, "Other") && !is_class(&mut hub, "Renamed"));
+    hub.remove(named(&hub, "Removed"));
+    assert!(!is_class(&mut hub, "Removed"));
+    hub.add_packaged(named(&hub, "P"), crate::Metaclass::Class, "Added");
+    assert!(is_class(&mut hub, "Added") && is_class(&mut hub, "Kept"));
+    assert!(!is_class(&mut hub.without_models(), "Kept"));
 }
 
 #[test]
