@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Lowering;
 use super::names::TYPE;
+use super::{Lowering, Placed};
 use crate::notation::lookup::{ANY, can_generalize, has_instances, has_parts, is_tag, is_type};
 use crate::notation::syntax::{Kind, Member, TypeName, Typed};
 use crate::uml::{Class, Multiplicity, Property, Type};
@@ -165,11 +165,7 @@ impl<'a> Lowering<'a> {
     /// `inherited = default`.
     pub(super) fn redefine_all(&mut self) {
         let classes = self.classes_in_order(|class| class.generals().collect());
-        let inherits = |id| self.hub.element(id).child(Feature::Generalization).is_some();
-        let shared = match classes.iter().any(|&(_, class)| inherits(class)) {
-            true => self.shared_property_names(),
-            false => FxHashSet::default(),
-        };
+        let shared = self.shared_property_names(&classes);
         for (member, class) in classes {
             for inner in member.members() {
                 let outcome = self.redefine(inner, class, &shared);
@@ -178,12 +174,25 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The names that several properties have. A property with any other redefines nothing.
-    fn shared_property_names(&self) -> FxHashSet<Arc<str>> {
-        let properties = self.hub.elements().filter_map(Element::view::<Property>);
-        let mut seen = FxHashSet::default();
-        let names = properties.map(Property::path_name);
-        names.filter(|&name| !seen.insert(name)).map(Into::into).collect()
+    /// The names that several properties have among the subclasses and all that they inherit from.
+    /// A property with any other redefines nothing.
+    fn shared_property_names(&self, classes: &[Placed<'a>]) -> FxHashSet<Arc<str>> {
+        let classes = classes.iter().filter_map(|&(_, id)| self.hub.element(id).view::<Class>());
+        let mut open: Vec<_> = classes.filter(|class| class.generals().next().is_some()).collect();
+        let (mut visited, mut seen) = (FxHashSet::default(), FxHashSet::default());
+        let mut shared = FxHashSet::default();
+        while let Some(class) = open.pop() {
+            if !visited.insert(class.id()) {
+                continue;
+            }
+            open.extend(class.generals());
+            for name in class.own_properties().map(Property::path_name) {
+                if !seen.insert(name) {
+                    shared.insert(Arc::<str>::from(name));
+                }
+            }
+        }
+        shared
     }
 
     fn redefine(

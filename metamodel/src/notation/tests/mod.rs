@@ -115,6 +115,18 @@ fn a_subclass_redefines_by_name() {
 }
 
 #[test]
+fn a_property_of_a_library_is_redefined_like_any_other() {
+    let mut hub = Hub::new();
+    let library = lower(&mut hub, "package L { class Disc { angle : deg = 360 } }").unwrap();
+    hub.make_library(library);
+    let refusal = lower(&mut hub.clone(), "class Sector : Disc { angle : rad }").unwrap_err();
+    assert!(refusal.to_string().contains("`angle` is inherited with the type `deg`"), "{refusal}");
+    lower(&mut hub, "class Sector : Disc { angle : deg }").unwrap();
+    let angle = hub.all::<Class>().next().unwrap().property("angle").unwrap();
+    assert_eq!(angle.redefinitions()[1].default_value().unwrap().literal(), Some(360.0.into()));
+}
+
+#[test]
 fn repetitions_of_a_stereotype_share_one_application() {
     let hub = read(
         "profile P {
