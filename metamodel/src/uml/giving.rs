@@ -168,6 +168,10 @@ impl Hub {
             return Ok(Stack { holder: self.ensure_slot(owner, id), nearer, property: Some(id) });
         }
         match property.owner().filter(|declarer| *declarer != element) {
+            None if !property.is_a(Metaclass::Property) => {
+                let message = format!("`{name}` is a {}, not a property", property.metaclass());
+                Err(Diagnostic::error(message).hint("declare it as a property").into())
+            }
             None => Ok(Stack { holder: id, nearer, property: Some(id) }),
             Some(declarer) => {
                 let (class, declarer) = (class.name(), declarer.name());

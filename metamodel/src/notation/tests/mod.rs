@@ -127,6 +127,16 @@ fn a_property_of_a_library_is_redefined_like_any_other() {
 }
 
 #[test]
+fn a_parameter_among_the_attributes_has_no_default_to_give() {
+    let found = errors("class A { .ownedAttribute Parameter x : mm; x = 1 }");
+    assert!(found.contains("`x` is a Parameter, not a property"), "{found}");
+    let listed = "class A { .ownedAttribute Parameter x : mm[2] }; instance a : A { x[1] = 7 }";
+    let mut hub = read(listed).unwrap();
+    let x = holder(&mut hub, "a.x");
+    assert_eq!(hub.holder(x).value().to_string(), "[?, 7]");
+}
+
+#[test]
 fn repetitions_of_a_stereotype_share_one_application() {
     let hub = read(
         "profile P {
