@@ -52,6 +52,7 @@ fn multiplicities_and_parts_are_sized_before_they_are_built() {
     for model in [
         "class A { a : mm[2000000000] }; instance x : A".into(),
         "class A { a : mm[10000, 10000] }; instance x : A".into(),
+        "class A { a : mm[100000, 100000] = ? }".into(),
         "class B { b : mm[10000] }; class A { a : B[10000] }; instance x : A".into(),
         format!(
             "class C0 {{ x : mm }}\n{}instance x : C60",
@@ -66,6 +67,15 @@ fn multiplicities_and_parts_are_sized_before_they_are_built() {
     }
     let range = "class A { x : Real; constraint x == sum(1..1e12) }; instance a : A";
     refused("solve FILE", "bomb.hub", range, "list-items");
+}
+
+#[test]
+fn the_gaps_of_all_lists_count_together() {
+    let instances = levels("instance xTHIS : A { a[1000] = 1 }");
+    let model = format!("class A {{ a : mm[*] }}\n{instances}");
+    let folder = Folder::with(&[("m.hub", model.as_str())]);
+    refused_in(&folder, "values=59999", "info m.hub", "m.hub", "values");
+    assert_eq!(capped(&folder, "values=70k", "info m.hub").0, Some(0));
 }
 
 #[test]

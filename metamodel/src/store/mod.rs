@@ -40,6 +40,8 @@ pub struct Hub {
     names: Arc<Names>,
     /// The lowest index of an element whose name, metaclass or children have changed since then.
     oldest_change: usize,
+    /// How many items its lists have been given that nobody wrote: gaps, and those of a `?`.
+    pub(crate) implied_items: usize,
 }
 
 /// Names one element of a hub, and of its clones.
@@ -82,6 +84,7 @@ impl Hub {
             libraries: Vec::new(),
             names: Arc::default(),
             oldest_change: 0,
+            implied_items: 0,
         };
         hub.add_primitive_types();
         hub
@@ -89,7 +92,7 @@ impl Hub {
 
     /// A hub with the same libraries, under the same ids, and no models.
     pub(crate) fn without_models(&self) -> Self {
-        Self { models: Vec::new(), ..self.clone() }
+        Self { models: Vec::new(), implied_items: 0, ..self.clone() }
     }
 
     /// The element with this id.

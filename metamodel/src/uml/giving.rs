@@ -1,9 +1,9 @@
 //! Writing values into a model, and making the slots, parts and items that lead to them.
 
-use super::{Held, Holder, Instance, Items, Property, Type, ValueSpec, View};
+use super::{Held, Holder, Instance, Items, Multiplicity, Property, Type, ValueSpec, View};
 use crate::{
-    Diagnostic, Element, ElementId, Failure, Feature, Hub, Metaclass, Path, Place, Result, Step,
-    Value,
+    Diagnostic, Element, ElementId, Failure, Feature, Hub, Limit, Metaclass, Path, Place, Result,
+    Step, Value,
 };
 
 /// How far an index may lie beyond the end of its list. More is a typing error, not a sparse list.
@@ -66,8 +66,8 @@ impl Hub {
             };
             failure.map(named).or_at(place.clone())
         })?;
-        self.store(holder, value, place.as_ref());
-        Ok(())
+        let stored = self.store_within_limit(holder, value, place.as_ref());
+        stored.map_err(|failure| failure.or_at(place))
     }
 
     /// The one specification that stands for a holder's whole value, added if it has none.
@@ -106,6 +106,32 @@ impl Hub {
         items.drain(length.min(items.len())..).rev().for_each(|surplus| self.remove(surplus));
         items.resize_with(length, || self.add_hole(list, role));
         items
+    }
+
+    /// Refuses so many further items that nobody has written, if the model has no room for them.
+    fn check_room(&self, holder: ElementId, items: usize) -> Result<()> {
+        if self.implied_items.saturating_add(items) <= Limit::Values.get() {
+            return Ok(());
+        }
+        let path = self.holder(holder).path();
+        let message = format!("`{path}` takes the model past {} values", Limit::Values);
+        Err(Limit::Values.error(message).into())
+    }
+
+    fn store_within_limit(
+        &mut self,
+        holder: ElementId,
+        value: &Value,
+        place: Option<&Place>,
+    ) -> Result<()> {
+        let implied = implied_items(value, &self.holder(holder).lengths());
+        self.check_room(holder, implied)?;
+        let before = self.id_bound();
+        self.store(holder, value, place);
+        // Items that were there already are used again.
+        let added = self.id_bound() - before;
+        self.implied_items += implied.min(added);
+        Ok(())
     }
 
     fn store(&mut self, holder: ElementId, value: &Value, place: Option<&Place>) {
@@ -229,12 +255,16 @@ impl Hub {
         }
         if let Held::Whole(whole) = held {
             let value = whole.constant().ok_or_else(|| refusal("is given by a formula".into()))?;
-            self.store(stack.holder, &value, whole.place().as_ref());
+            self.store_within_limit(stack.holder, &value, whole.place().as_ref())?;
             return self.enter_item(stack, index);
         }
         let nearer = lists.iter().filter_map(|list| Some(list.get(index)?.id())).collect();
         let known = own.filter(|_| index < length).and_then(|items| Some(items.get(index)?.id()));
-        let holder = match (own.and_then(Items::container), known) {
+        let container = own.and_then(Items::container);
+        let gaps = if own.is_some() { index.saturating_sub(length) } else { index.max(length) };
+        self.check_room(stack.holder, gaps)?;
+        self.implied_items += gaps;
+        let holder = match (container, known) {
             (Some(_), Some(item)) => item,
             (Some((list, role)), None) => {
                 (length..index).for_each(|_| _ = self.add_hole(list, role));
@@ -243,6 +273,17 @@ impl Hub {
             (None, _) => self.ensure_items(stack.holder, length.max(index + 1))[index],
         };
         Ok(Stack { holder, nearer, property: None })
+    }
+}
+
+/// How many items the unknowns in a value stand for, where they are given to lists of these lengths.
+fn implied_items(value: &Value, lengths: &[Multiplicity]) -> usize {
+    let Some((length, inner)) = lengths.split_first() else { return 0 };
+    match value {
+        Value::List(items) => {
+            items.iter().map(|item| implied_items(item, inner)).fold(0, usize::saturating_add)
+        }
+        _ => length.lower.min(LONGEST_GAP).saturating_mul(1 + implied_items(value, inner)),
     }
 }
 
