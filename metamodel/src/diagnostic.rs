@@ -116,11 +116,20 @@ impl Diagnostic {
         typed: &str,
         candidates: impl IntoIterator<Item = S>,
     ) -> Self {
+        /// Comparing two names takes time in the product of their lengths.
+        const LONGEST: usize = 200;
         let typed = typed.to_lowercase();
-        let allowed = typed.chars().count().div_ceil(3);
-        let distance = |name: &S| strsim::osa_distance(&typed, &name.as_ref().to_lowercase());
-        match candidates.into_iter().min_by_key(distance).filter(|name| distance(name) <= allowed) {
-            Some(name) => self.hint(format!("did you mean `{}`?", name.as_ref())),
+        let length = typed.chars().count();
+        let allowed = length.div_ceil(3);
+        let near = |name: S| {
+            let known = name.as_ref().to_lowercase();
+            let may_be_near =
+                length <= LONGEST && known.chars().count().abs_diff(length) <= allowed;
+            let distance = may_be_near.then(|| strsim::osa_distance(&typed, &known))?;
+            (distance <= allowed).then_some((distance, name))
+        };
+        match candidates.into_iter().filter_map(near).min_by_key(|found| found.0) {
+            Some((_, name)) => self.hint(format!("did you mean `{}`?", name.as_ref())),
             None => self,
         }
     }

@@ -137,6 +137,13 @@ fn a_parameter_among_the_attributes_has_no_default_to_give() {
 }
 
 #[test]
+fn a_very_long_name_is_not_compared_with_others() {
+    let long = "q".repeat(300_000);
+    let found = errors(&format!("class {long}a; instance x : {long}b"));
+    assert!(found.contains("there is no class") && !found.contains("did you mean"));
+}
+
+#[test]
 fn repetitions_of_a_stereotype_share_one_application() {
     let hub = read(
         "profile P {
