@@ -12,6 +12,7 @@ use crate::{Costly, Workspace};
 const FILE: &str = "trace.json";
 const MOST_FIRINGS: usize = 10_000;
 const MOST_ITEMS: usize = 12;
+const MOST_LEVELS: usize = 3;
 const MOST_LETTERS: usize = 200;
 
 /// One run.
@@ -149,7 +150,7 @@ impl Recorder {
         let is_kept = !has_begun && self.trace.firings.len() < MOST_FIRINGS;
         if is_kept || self.follower.is_some() {
             let [inputs, outputs] = [firing.inputs, firing.outputs].map(|values| {
-                values.iter().map(|(name, it)| (name.to_string(), brief(it))).collect()
+                values.iter().map(|(name, it)| (name.to_string(), brief(it, MOST_LEVELS))).collect()
             });
             let activities::Firing { step, depth, .. } = firing;
             let firing = Firing { mark: at, step, depth, seconds, inputs, outputs, note };
@@ -225,11 +226,13 @@ fn label(element: Element) -> String {
         .into()
 }
 
-fn brief(value: &Value) -> String {
+/// A value as text, with the first items of so many `levels` of lists.
+fn brief(value: &Value, levels: usize) -> String {
     match value {
         Value::List(items) => {
-            let shown = items.iter().take(MOST_ITEMS).map(brief);
-            let more = (items.len() > MOST_ITEMS).then(|| format!("... {} in all", items.len()));
+            let most = if levels == 0 { 0 } else { MOST_ITEMS };
+            let shown = items.iter().take(most).map(|item| brief(item, levels - 1));
+            let more = (items.len() > most).then(|| format!("... {} in all", items.len()));
             format!("[{}]", shown.chain(more).collect::<Vec<_>>().join(", "))
         }
         Value::Text(text) if text.chars().count() > MOST_LETTERS => {
