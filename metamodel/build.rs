@@ -128,9 +128,12 @@ fn write_enum<'a>(
         variants(&|variant| format!("Self::{variant},"))
     )?;
     writeln!(code, "/// The one with this UML name.")?;
-    writeln!(code, "pub fn named(name: &str) -> Option<Self> {{ Some(match name {{")?;
+    writeln!(code, "pub fn named(name: &str) -> Option<Self> {{")?;
+    // A match on strings tries them one after another. This jumps to the few that it can be.
+    writeln!(code, "Some(match (name.len(), *name.as_bytes().first()?) {{")?;
     for member in &members {
-        writeln!(code, "{member:?} => Self::{},", capitalized(member))?;
+        let (length, first, variant) = (member.len(), member.as_bytes()[0], capitalized(member));
+        writeln!(code, "({length}, {first}) if name == {member:?} => Self::{variant},")?;
     }
     writeln!(code, "_ => return None }}) }}")?;
     writeln!(code, "const NAMES: &[&str] = &{members:?};\n}}")

@@ -156,6 +156,13 @@ mod tests {
     use super::*;
 
     #[test]
+    fn each_is_found_by_its_name() {
+        assert!(Metaclass::ALL.iter().all(|&it| Metaclass::named(it.name()) == Some(it)));
+        assert!(Feature::ALL.iter().all(|&it| Feature::named(it.name()) == Some(it)));
+        assert_eq!(["", "Clasp", "class"].map(Metaclass::named), [None; 3]);
+    }
+
+    #[test]
     fn inheritance_and_redefinition() {
         assert!(Metaclass::Activity.is_a(Metaclass::Class));
         assert!(!Metaclass::Class.is_a(Metaclass::Activity));
