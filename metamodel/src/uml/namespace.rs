@@ -173,7 +173,7 @@ impl Names {
     }
 
     /// How many elements have this name.
-    pub fn count(&self, name: &str) -> usize {
+    pub(crate) fn count(&self, name: &str) -> usize {
         self.by_name.ends.get(&hash(name)).map_or(0, |&(_, count)| count as usize)
     }
 

@@ -85,7 +85,7 @@ impl<'h> Class<'h> {
     }
 
     /// Whether a stereotype may be written several times on one element.
-    pub fn is_repeatable(self) -> bool {
+    pub(crate) fn is_repeatable(self) -> bool {
         let tags = self.tags();
         tags.len() > 1 && tags.iter().all(|tag| tag.multiplicity().upper.is_none())
     }

@@ -27,7 +27,10 @@ impl<'h> Connector<'h> {
     fn binds_values(self) -> bool {
         let roles = || self.owned(Feature::End).filter_map(|end| end.reference(Feature::Role));
         let is_parameter = |role: Element| role.owner().is_some_and(Element::is_constraint_block);
-        let is_object = |role: Element| matches!(Type::of(role.reference(Feature::Type)), Type::Class(of) if !of.is_a(Metaclass::DataType));
+        let is_object = |role: Element| {
+            let of_type = Type::of(role.reference(Feature::Type));
+            matches!(of_type, Type::Class(of) if !of.is_a(Metaclass::DataType))
+        };
         // One that has lost a parameter must not pass for a connector of another kind.
         let has_lost_parameter = || {
             let mut siblings = self.owner().into_iter().flat_map(Element::children);

@@ -186,7 +186,7 @@ impl fmt::Display for Scalar {
 }
 
 impl Class<'_> {
-    /// The metaclass that it stands for, if it was made by [`Hub::metaclass_type`].
+    /// The metaclass that it stands for, if it was made as the type of a tag.
     pub fn as_metaclass(self) -> Option<Metaclass> {
         self.owner().filter(|package| package.name() == METAMODEL)?;
         Metaclass::named(self.name())
@@ -208,7 +208,7 @@ impl Hub {
     }
 
     /// The class that stands for a metaclass as the type of a tag, added to `root` if it is new.
-    pub fn metaclass_type(&mut self, root: ElementId, metaclass: Metaclass) -> ElementId {
+    pub(crate) fn metaclass_type(&mut self, root: ElementId, metaclass: Metaclass) -> ElementId {
         let package = self.ensure_packaged(root, Metaclass::Package, METAMODEL);
         self.ensure_packaged(package, Metaclass::Class, metaclass.name())
     }

@@ -150,7 +150,10 @@ impl Hub {
         });
         let type_name = of_type.map_or("", Element::name);
         let type_name = type_name.split_once('[').map_or(type_name, |(scalar, _)| scalar);
-        let is_declared = |unit: &Unit| matches!(Type::of(of_type), Type::Scalar(scalar) if scalar.unit() == Some(unit));
+        let is_declared = |unit: &Unit| {
+            let declared = Type::of(of_type);
+            matches!(declared, Type::Scalar(scalar) if scalar.unit() == Some(unit))
+        };
         let (metaclass, datum) = match value {
             Value::Unknown => return self.reset(spec, Metaclass::LiteralNull),
             Value::Boolean(truth) => (Metaclass::LiteralBoolean, Datum::from(*truth)),

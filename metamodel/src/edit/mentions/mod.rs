@@ -68,7 +68,7 @@ impl<'h> Resolver<'h> {
     }
 
     /// The names in an element's code, by their places in it. Other languages have none.
-    pub fn in_body(&self, element: Element<'h>) -> Vec<Mention<'h>> {
+    pub(crate) fn in_body(&self, element: Element<'h>) -> Vec<Mention<'h>> {
         let Some(source) = body(element) else { return Vec::new() };
         self.in_code(element, &source, 0..source.text().len())
     }
