@@ -69,8 +69,7 @@ pub(super) fn revise(source: &Arc<Source>, hub: &Hub, holders: &[ElementId]) -> 
             instance.entries.iter().flat_map(|entry| list_items(&entry.path)).collect();
         let is_new =
             |path| list_items(path).any(|item| !items.contains(item) && grows(changed, item));
-        let values =
-            entries.iter().filter(|entry| is_changed(&entry.in_hub) || is_new(&entry.path));
+        let values = entries.iter().filter(|entry| is_changed(&entry.path) || is_new(&entry.path));
         let values: Vec<_> =
             values.map(|entry| (entry.path.clone(), entry.value.clone())).collect();
         edits.extend(rewrite(source, &instance, &values, |entry| is_changed(&entry.path))?);

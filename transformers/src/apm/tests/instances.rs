@@ -104,3 +104,22 @@ fn addresses_work_without_a_definition() {
     assert_has(&refusal("metal[0].density", "x".into()), "expected a number");
     assert_has(&refusal("metal[2].density", 1.0.into()), "it has 2, counted from 0");
 }
+
+#[test]
+fn a_revision_goes_by_the_names_and_indexes_of_the_file() {
+    let model = ("m.hub", "class P { rows : mm[*, 2]; `a b` : mm[*]; ref next : P[0..1] }");
+    let text = "DATA;INSTANCE_OF P;rows[0]:1.0;rows[1]:2.0;rows[2]:3.0;rows[3]:4.0;\
+                a_b[0]:7.0;a_b[1]:8.0;END_INSTANCE;END_DATA;";
+    let (file, loaded) = (("a.api", text), load(&[model, ("a.api", text)]));
+    assert_eq!(
+        loaded.revised(file, &[("rows[1]", numbers([5.0, 6.0]))]).unwrap(),
+        text.replace("3.0", "5.0").replace("4.0", "6.0")
+    );
+    assert_eq!(
+        loaded.revised(file, &[("\"a b\"", numbers([7.0]))]).unwrap(),
+        text.replace("a_b[1]:8.0;", "")
+    );
+    let itself = Value::Reference("P[0]".parse().unwrap());
+    let refusal = loaded.revised(file, &[("next", itself)]).unwrap_err();
+    assert_has(&refusal.to_string(), "`a.api` has no place for `P[0].next`");
+}

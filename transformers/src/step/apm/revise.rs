@@ -60,13 +60,7 @@ impl Reviser<'_> {
     ) -> Result<()> {
         let (mut parameters, mut missing) = (entity.children(), Vec::new());
         for (attribute, member) in self.entities.schema[domain].attributes.iter().zip(members) {
-            let changed = within(changed, &attribute.member.as_str().into());
-            // The hub counts a matrix's rows, and the file its values.
-            let changed = if attribute.columns.is_some() && !changed.is_empty() {
-                vec![&[][..]]
-            } else {
-                changed
-            };
+            let changed = within(changed, &attribute.name.as_str().into());
             let is_real = matches!(attribute.holds, Holds::Numbers(_));
             match parameters.next() {
                 Some(parameter) => self.parameter(parameter, member, is_real, &changed)?,
