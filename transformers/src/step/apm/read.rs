@@ -24,7 +24,7 @@ pub(crate) fn read(exchange: &Exchange, reader: &mut Reader) -> Result<()> {
             Ok(root) => data::store(&root, &schema, set, exchange.source(), reader),
             Err(failure) => errors.extend(failure),
         }
-        if errors.diagnostics().len() >= MAX_ERRORS || entities.copies_left == 0 {
+        if errors.diagnostics().len() >= MAX_ERRORS {
             break;
         }
     }
@@ -229,7 +229,7 @@ impl<'a> Entities<'a> {
             Some(_) if self.open.len() > Limit::ObjectDepth.get() => {
                 refusal("is nested too deeply").hint(Limit::ObjectDepth.remedy())
             }
-            Some(_) if self.copies_left == 0 => {
+            Some(_) if self.copies_left == 0 && self.reached.contains(&number) => {
                 refusal("is shared by too many owners for each to get a copy")
                     .hint(Limit::EntityCopies.remedy())
             }

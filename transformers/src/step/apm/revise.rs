@@ -105,6 +105,10 @@ impl Reviser<'_> {
             }
             (content, data::Content::Value(value)) if self.says(&content, value) => Ok(()),
             _ => {
+                // The last owner keeps the entity, or it would be read as a top-level instance.
+                if let Some(count) = old.reference().and_then(|it| self.owners.get_mut(&it)) {
+                    *count -= 1;
+                }
                 let text = self.entities.literal(new, is_real)?.to_string();
                 self.edits.push(TextEdit { range: old.range(), text });
                 Ok(())

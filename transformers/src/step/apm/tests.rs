@@ -91,6 +91,9 @@ fn parts_of_the_root_domain_are_not_roots_and_cannot_run_away() {
     assert_has(&errors(&files("DATA;#1=N((#2));#2=N((#3));#3=N((#2));")), "`#2` contains itself");
     let doubling: String = (1..60).map(|n| format!("#{n}=N((#{0},#{0}));", n + 1)).collect();
     assert_has(&errors(&files(&format!("DATA;{doubling}#60=N(());"))), "too many owners");
+    // `#2` takes the last of the 1000 copies for each of three entities.
+    let data = format!("DATA;#1=N(());#2=N(({}#1));#3=N((#1));", "#1,".repeat(3000));
+    assert_has(&errors(&[("m.aps", tree), ("a.stp", &data)]), "too many owners");
 }
 
 #[test]
@@ -115,6 +118,16 @@ fn a_revision_leaves_a_shared_entity_to_its_other_owner() {
     let expected =
         SHAFTS.1.replace("00,#3", "00,#8").replace("ENDSEC", "#8=SECTIONS(3.0,-999.0);\nENDSEC");
     assert_eq!(revised.unwrap(), expected);
+}
+
+#[test]
+fn a_shared_entity_stays_with_the_last_of_the_owners_that_change() {
+    let file = ("a.stp", "DATA;#1=SHAFT('S','x',$,$,(#2,#2),(),$,$);#2=GEAR(1.);ENDSEC;");
+    let changes = [("gears[0].width", 2.0.into()), ("gears[1].width", 3.0.into())];
+    assert_eq!(
+        load(&[GEARBOX, file]).revised(file, &changes).unwrap(),
+        "DATA;#1=SHAFT('S','x',$,$,(#3,#2),(),$,$);#2=GEAR(3.0);#3=GEAR(2.0);\nENDSEC;"
+    );
 }
 
 #[test]
