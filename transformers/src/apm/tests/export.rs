@@ -98,6 +98,24 @@ fn vectors_matrices_and_lists_are_written_item_by_item() {
 }
 
 #[test]
+fn a_path_across_two_lists_has_a_value_for_each_inner_object() {
+    let (_, said) = exported(
+        "class Bolt { mass : g }
+         class Flange { bolts : Bolt[2] }
+         class Pipe { flanges : Flange[2]; total : g; mean : g; number : Real
+           constraint total == sum(flanges.bolts.mass)
+           constraint mean == avg(flanges.bolts.mass)
+           constraint number == count(flanges.bolts.mass) }
+         instance pipe : Pipe {
+           flanges[0].bolts[0].mass = 1; flanges[0].bolts[1].mass = 2
+           flanges[1].bolts[0].mass = 3; flanges[1].bolts[1].mass = 4
+         }",
+        &[("Pipe[0].total", 10.0), ("Pipe[0].mean", 2.5), ("Pipe[0].number", 4.0)],
+    );
+    assert_eq!(said, "");
+}
+
+#[test]
 fn shared_instances_are_copied_and_every_instance_has_a_root() {
     let (definition, said) = exported(
         "model Shop

@@ -120,7 +120,14 @@ impl<'a> Translator<'a> {
             self.lengths
                 .push((list.path, format!("{} == {}", list.count.0, list.count.1 * length)));
         }
-        let items = (0..length).map(|index| self.spell(&route.item(index))).collect::<Fit<_>>()?;
+        let mut items = Vec::new();
+        for index in 0..length {
+            match self.spell(&route.item(index))? {
+                // A path across several lists has one value for each object of the last.
+                Shape::Each(inner) => items.extend(inner),
+                item => items.push(item),
+            }
+        }
         Ok(if list.is_crossed { Shape::Each(items) } else { Shape::List(items) })
     }
 
