@@ -53,11 +53,16 @@ fn literal(
     blank: &Content,
     new: &Value,
 ) -> Result<Literal> {
-    let first = old.and_then(|old| old.children().next());
+    let inner = || old.into_iter().flat_map(Item::children);
+    let entity = new.text().and_then(|text| text.strip_prefix('#')?.parse::<u64>().ok());
+    let entity = entity.filter(|&number| exchange.entity(number).is_some());
     let refusal = |wanted: &str| {
         Failure::from(Diagnostic::error(format!("expected {wanted}, found {}", new.describe())))
     };
     let kind = match old.map_or(Content::Omitted, Item::content) {
+        Content::Omitted if entity.is_some() && matches!(blank, Content::Omitted) => {
+            Content::Reference(0)
+        }
         Content::Omitted if !matches!(new, Value::List(_) | Value::Unknown) => blank.clone(),
         kind => kind,
     };
@@ -67,16 +72,18 @@ fn literal(
         }
         (Content::Enumeration("T" | "F"), Value::Unknown) => Literal::Enumeration("U".into()),
         (_, Value::Unknown) => Literal::Omitted,
-        (Content::Record(name), _) => Literal::Record(
-            name.into(),
-            vec![literal(exchange, first.map(Item::untyped), blank, new)?],
-        ),
-        (Content::List | Content::Omitted, Value::List(items)) => Literal::List(
-            items
-                .iter()
-                .map(|item| literal(exchange, first, blank, item))
-                .collect::<Result<_>>()?,
-        ),
+        (Content::Record(name), _) => {
+            Literal::Record(name.into(), vec![literal(exchange, inner().next(), blank, new)?])
+        }
+        (Content::List | Content::Omitted, Value::List(items)) => {
+            // An item is of the kind of the one that it replaces, or else of the first.
+            let is_given = |item: &Item| item.content() != Content::Omitted;
+            let (first, mut replaced) = (inner().find(is_given), inner());
+            let items = items.iter().map(|item| {
+                literal(exchange, replaced.next().filter(is_given).or(first), blank, item)
+            });
+            Literal::List(items.collect::<Result<_>>()?)
+        }
         (Content::Real(_) | Content::Omitted, Value::Number(number)) => {
             Literal::Real(number.magnitude)
         }
@@ -102,13 +109,9 @@ fn literal(
                 name.ok_or_else(|| refusal("the name of an enumeration's literal"))?.into(),
             )
         }
-        (Content::Reference(_), _) => {
-            let number = new.text().and_then(|text| text.strip_prefix('#')?.parse().ok());
-            let number = number.filter(|&number| exchange.entity(number).is_some());
-            Literal::Reference(
-                number.ok_or_else(|| refusal("an entity of the file, such as `#12`"))?,
-            )
-        }
+        (Content::Reference(_), _) => Literal::Reference(
+            entity.ok_or_else(|| refusal("an entity of the file, such as `#12`"))?,
+        ),
         (Content::Real(_), _) => return Err(refusal("a number")),
         (Content::Integer(_), _) => return Err(refusal("a whole number")),
         (Content::String(_), _) => return Err(refusal("text")),

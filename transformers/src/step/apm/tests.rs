@@ -164,3 +164,16 @@ fn any_parameter_has_an_address() {
         assert_has(&patch(file, address, value).unwrap_err().to_string(), error);
     }
 }
+
+#[test]
+fn a_new_value_is_of_the_kind_of_the_one_that_it_replaces() {
+    let file = ("a.stp", "DATA;#1=P((A(1.0),B(C(2.0))),($,3),$);");
+    for (address, value, old, new) in [
+        ("#1[0]", numbers([1.0, 2.0, 5.0]), "C(2.0))", "C(2.0)),A(5.0)"),
+        ("#1[1]", numbers([2.0, 3.0, 4.0]), "($,3)", "(2,3,4)"),
+        ("#1[2]", "#1".into(), "$);", "#1);"),
+        ("#1[2]", "#9".into(), "$);", "'#9');"),
+    ] {
+        assert_eq!(patch(file, address, value).unwrap(), file.1.replace(old, new));
+    }
+}
