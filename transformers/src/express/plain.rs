@@ -5,7 +5,7 @@ use hubwright_metamodel::uml::{Class, Constraint, Holder, Instance, Property};
 use hubwright_metamodel::{Diagnostic, Element, Feature, Hub, Metaclass, Report};
 use hubwright_profiles::step as profile;
 
-use super::write::{legal, text};
+use super::write::text;
 
 /// The classes and types that are in no marked schema, and were not made from a STEP file.
 pub(super) fn types(hub: &Hub) -> Vec<Element<'_>> {
@@ -53,7 +53,10 @@ pub(super) fn default_remark(property: Property) -> String {
 }
 
 /// The default of a derived property, if it is arithmetic on its neighbours, or else `?`.
-pub(super) fn derivation(property: Property) -> String {
+pub(super) fn derivation<'h>(
+    property: Property<'h>,
+    mut name_of: impl FnMut(Property<'h>) -> String,
+) -> String {
     let Some(default) = property.default_value() else { return "?".into() };
     let translated = || {
         let (class, (code, _)) = (property.owner()?.view::<Class>()?, default.code()?);
@@ -64,7 +67,7 @@ pub(super) fn derivation(property: Property) -> String {
             "^" => Some("**".into()),
             " " | "+" | "-" | "*" | "/" | "(" | ")" | "pi" | "sqrt" | "abs" => Some(token),
             number if number.starts_with(|first: char| first.is_ascii_digit()) => Some(token),
-            name => class.property(name).map(|neighbour| legal(*neighbour)),
+            name => class.property(name).map(&mut name_of),
         };
         tokens.map(translate).collect::<Option<String>>()
     };

@@ -74,6 +74,15 @@ fn plain_classes_become_entities() {
 }
 
 #[test]
+fn names_that_express_cannot_tell_apart_are_numbered() {
+    let model = "enum E { `é`, `ü` }\nclass Rod { D : Real }\n\
+                 class Tube : Rod { d : Real; `长度` : Real; `宽度` : Real }";
+    let text = written(&[("m.hub", model)]);
+    assert_has(&text, "ENUMERATION OF (x_, x_2);");
+    assert_has(&text, "(Rod);\n  d_2 : REAL;\n  x__ : REAL;\n  x_2 : REAL;");
+}
+
+#[test]
 fn faults_are_located() {
     for (declarations, error) in [
         ("ENTITY e;\n  a : rael;\nEND_ENTITY;", "a.exp:4:3: error: `rael` is not declared"),

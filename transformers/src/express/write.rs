@@ -23,6 +23,7 @@ struct Writing<'h, 'r> {
     scope: Names,
     names: FxHashMap<ElementId, String>,
     units: FxHashMap<&'h str, String>,
+    attributes: FxHashMap<ElementId, String>,
     /// What that schema declares, in order.
     others: Vec<Element<'h>>,
     /// The marked schemas whose names have been used.
@@ -69,6 +70,7 @@ impl<'h, 'r> Writing<'h, 'r> {
             scope: Names::express(),
             names: FxHashMap::default(),
             units: FxHashMap::default(),
+            attributes: FxHashMap::default(),
             others: Vec::new(),
             used: FxHashSet::default(),
             open: Vec::new(),
@@ -109,7 +111,9 @@ impl<'h, 'r> Writing<'h, 'r> {
             let members = members(element).into_iter().map(|member| self.name(member)).collect();
             Body::Select(self.choice(element, members))
         } else if element.is_a(Metaclass::Enumeration) {
-            let literals = element.owned(Feature::OwnedLiteral).map(legal).collect();
+            let mut scope = Names::express();
+            let literals = element.owned(Feature::OwnedLiteral);
+            let literals = literals.map(|it| legal_in(it, &mut scope)).collect();
             Body::Enumeration(self.choice(element, literals))
         } else if let Some(value) = alias(element) {
             Body::Defined(self.type_of(value))
@@ -158,12 +162,14 @@ impl<'h, 'r> Writing<'h, 'r> {
     }
 
     fn attribute(&mut self, property: Property<'h>) -> Option<Attribute> {
-        let mut head = head(*property, legal(*property));
+        let mut head = head(*property, self.attribute_name(property));
         let role = match (profile::EXPRESSION.text(*property), profile::INVERSE_OF.text(*property))
         {
             (Some(expression), _) => Role::Derived(expression.into()),
             (_, Some(attribute)) => Role::Inverse(attribute.into()),
-            _ if property.flag(Feature::IsDerived) => Role::Derived(plain::derivation(property)),
+            _ if property.flag(Feature::IsDerived) => {
+                Role::Derived(plain::derivation(property, |it| self.attribute_name(it)))
+            }
             _ => Role::Explicit,
         };
         head.add_remark(&plain::default_remark(property));
@@ -172,8 +178,26 @@ impl<'h, 'r> Writing<'h, 'r> {
         if role == Role::Explicit && old.is_some_and(is_only_default) {
             return None;
         }
-        let redeclares = old.and_then(|old| Some((self.name(old.owner()?), legal(*old))));
+        let redeclares =
+            old.and_then(|old| Some((self.name(old.owner()?), self.attribute_name(old))));
         Some(Attribute { head, redeclares, of, role })
+    }
+
+    /// What a property is called: unlike the others of its class, also where case is ignored.
+    fn attribute_name(&mut self, property: Property<'h>) -> String {
+        if !is_kept(*property)
+            && !self.attributes.contains_key(&property.id())
+            && let Some(class) = property.owner().and_then(|owner| owner.view::<Class>())
+        {
+            let mut scope = Names::express();
+            for member in class.properties() {
+                let name = legal_in(*member, &mut scope);
+                if member.owner() == Some(*class) {
+                    self.attributes.insert(member.id(), name);
+                }
+            }
+        }
+        self.attributes.get(&property.id()).cloned().unwrap_or_else(|| legal(*property))
     }
 
     fn type_of(&mut self, property: Property<'h>) -> TypeSpec {
@@ -254,13 +278,22 @@ fn head(element: Element, name: String) -> Head {
     Head { name, remark, range: 0..0, element: Some(element.id()) }
 }
 
-/// Its name as an identifier. In a marked schema a reserved word stays, since rules may name it.
-pub(super) fn legal(element: Element) -> String {
+/// Its name as an identifier.
+fn legal(element: Element) -> String {
+    legal_in(element, &mut Names::express())
+}
+
+/// The same, unlike those that a scope has given before.
+fn legal_in(element: Element, scope: &mut Names) -> String {
+    if is_kept(element) { element.name().into() } else { scope.give(element.name()) }
+}
+
+/// In a marked schema an identifier stays even if it is reserved, since rules may name it.
+fn is_kept(element: Element) -> bool {
     let name = element.name();
-    let is_identifier = name.starts_with(char::is_alphabetic)
-        && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
-    let is_kept = is_identifier && element.package().is_some_and(|it| profile::SCHEMA.is_on(it));
-    if is_kept { name.into() } else { Names::express().give(name) }
+    name.starts_with(char::is_alphabetic)
+        && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+        && element.package().is_some_and(|it| profile::SCHEMA.is_on(it))
 }
 
 /// The property of a data type that only stands for that property's type.
