@@ -26,11 +26,12 @@ pub(super) fn read(source: &Arc<Source>, reader: &mut Reader) -> Result<()> {
         })?;
     let mut errors = Vec::new();
     for instance in &instances {
+        let steps = instance.entries.iter().flat_map(|entry| entry.path.steps());
         let mut tree = Tree {
             schema: &schema,
             source,
             report: reader.report,
-            entries: instance.entries.len(),
+            skips_left: steps.filter(|step| matches!(step, Step::Index(_))).count(),
         };
         if let Some(root) = tree.root(set, instance, &mut errors).filter(|_| errors.is_empty()) {
             data::store(&root, &schema, set, source, reader);
@@ -52,8 +53,8 @@ struct Tree<'a> {
     schema: &'a Schema,
     source: &'a Arc<Source>,
     report: &'a mut Report,
-    /// How many there are. A list without gaps has fewer items.
-    entries: usize,
+    /// How many more items may be passed over. Without gaps, some index in a path fills each.
+    skips_left: usize,
 }
 
 impl<'a> Tree<'a> {
@@ -163,15 +164,14 @@ impl<'a> Tree<'a> {
         mut index: usize,
         entry: &Entry,
     ) -> Result<&'i mut Item> {
-        if index >= self.entries {
-            return Err(gap(attribute, "items").into());
-        }
         if matches!(list.content, Content::Absent) {
             *list = Item { content: Content::List(Vec::new()), range: entry.path_range.clone() };
         }
         let Content::List(items) = &mut list.content else {
             unreachable!("a list's member is a list")
         };
+        let left = self.skips_left.checked_sub(index.saturating_sub(items.len()));
+        self.skips_left = left.ok_or_else(|| gap(attribute, "items"))?;
         if let Some(Item { content: Content::Value(_), .. }) = items.get(index) {
             index = items.len();
             let message = format!("`{}` is given again, and is read as item {index}", entry.path);

@@ -58,6 +58,7 @@ fn data_that_does_not_fit_is_refused() {
         ("length : 1,5;", "written with a point"),
         ("speeds[1] : 1; length : 1;", "lacks item 0"),
         ("speeds[99999999999] : 1;", "lacks items"),
+        ("speeds[2] : 1; gears[2].width : 1; length : 1;", "`gears` lacks items"),
         ("speeds : 1;", "`speeds` is a list"),
         ("section : 1;", "`section` is an object"),
         ("alloy.name : \"a\";", "loads against the linked definition"),
