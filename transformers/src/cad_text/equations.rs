@@ -36,6 +36,8 @@ const WORDS: [(&str, &str); 4] = [("pi", "pi"), ("sqr", "sqrt"), ("abs", "abs"),
 pub(super) struct Equations {
     source: Arc<Source>,
     equations: Vec<Equation>,
+    /// The positions of those with each name, in lower case.
+    by_name: FxHashMap<String, Vec<usize>>,
     /// Those of the formulas, by position.
     values: RefCell<FxHashMap<usize, Value>>,
 }
@@ -66,6 +68,10 @@ impl Equations {
             }
             start += line.len();
         }
+        let mut by_name = FxHashMap::<String, Vec<usize>>::default();
+        for (index, Equation { name, .. }) in equations.iter().enumerate() {
+            by_name.entry(source.text()[name.clone()].to_lowercase()).or_default().push(index);
+        }
         match stray.filter(|_| !equations.is_empty()) {
             Some(range) => Err(Diagnostic::error("this line is no equation")
                 .at(source.place(range))
@@ -74,6 +80,7 @@ impl Equations {
             None => Ok((!equations.is_empty()).then(|| Self {
                 source,
                 equations,
+                by_name,
                 values: RefCell::default(),
             })),
         }
@@ -141,13 +148,12 @@ impl Equations {
     }
 
     fn find(&self, name: &str) -> Result<usize> {
-        let (wanted, names) =
-            (name.to_lowercase(), self.equations.iter().map(|it| self.text(&it.name)));
-        let mut found = names.clone().enumerate().filter(|(_, name)| name.to_lowercase() == wanted);
+        let names = self.equations.iter().map(|it| self.text(&it.name));
+        let mut found = self.by_name.get(&name.to_lowercase()).into_iter().flatten().copied();
         let place = |index: usize| self.source.place(self.equations[index].name.clone());
         match (found.next(), found.next()) {
-            (Some((only, _)), None) => Ok(only),
-            (Some((first, _)), Some((second, _))) => {
+            (Some(only), None) => Ok(only),
+            (Some(first), Some(second)) => {
                 Err(Diagnostic::error(format!("`{name}` has two equations"))
                     .at(place(second))
                     .see(place(first), "the first")
@@ -186,7 +192,8 @@ impl Equations {
         } else if let Some(known) = self.values.borrow().get(&index) {
             return Ok(known.clone());
         } else if depth > MAX_DEPTH {
-            return Err(refusal("its equations go round in a circle").into());
+            let why = format!("its equations go round in a circle, or are over {MAX_DEPTH} deep");
+            return Err(refusal(&why).into());
         }
         let (code, names) = translated(self.text(&equation.body)).map_err(|why| refusal(&why))?;
         let operands = names.into_iter().map(|name| {
