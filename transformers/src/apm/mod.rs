@@ -15,4 +15,4 @@ pub(crate) mod tests;
 pub(crate) use accessors::Accessors;
 pub(crate) use definition::Definition;
 pub(crate) use instances::Instances;
-pub(crate) use syntax::comment;
+pub(crate) use syntax::{comment, comment_length};

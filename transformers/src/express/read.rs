@@ -10,7 +10,7 @@ use hubwright_metamodel::{
 use hubwright_profiles::step::{self as profile, built_in};
 use rustc_hash::FxHashMap;
 
-use super::syntax::{Body, Choice, Declaration, Head, Rule, Schema};
+use super::syntax::{Body, Choice, Declaration, Head, MAX_ERRORS, Rule, Schema};
 use super::{LANGUAGE, VALUE, schema_packages};
 
 /// A longer chain of types, each defined as the next, is taken for a circle.
@@ -55,7 +55,7 @@ pub(super) fn read(
             pass(&mut lifting, declaration, id);
         }
     }
-    lifting.errors.truncate(20);
+    lifting.errors.truncate(MAX_ERRORS);
     Failure::unless_empty(lifting.errors)
 }
 

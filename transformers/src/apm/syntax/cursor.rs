@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hubwright_metamodel::{Diagnostic, Failure, Result, Source, number};
 
-use super::Name;
+use super::{Name, comment_length};
 
 /// Longer symbols come first. `<=` and `>=` are left to the parser of links, since a relation may
 /// say `<a>==<b>`.
@@ -207,20 +207,6 @@ impl<'s> Cursor<'s> {
         }
         Failure::unless_empty(self.errors)
     }
-}
-
-/// The length of the closed comment that `text` starts with. Comments nest.
-fn comment_length(text: &str) -> Option<usize> {
-    let bytes = text.strip_prefix("(*")?.as_bytes();
-    let (mut depth, mut at) = (1, 0);
-    while depth > 0 {
-        (depth, at) = match bytes.get(at..at + 2)? {
-            b"(*" => (depth + 1, at + 2),
-            b"*)" => (depth - 1, at + 2),
-            _ => (depth, at + 1),
-        };
-    }
-    Some(at + 2)
 }
 
 fn scan(text: &str) -> (Token<'_>, usize) {

@@ -47,3 +47,17 @@ pub(crate) struct Name<'s> {
 pub(crate) fn comment(text: &str) -> String {
     format!("(* {} *)", text.replace("(*", "( *").replace("*)", "* )"))
 }
+
+/// The length of the closed comment that `text` starts with. Comments nest.
+pub(crate) fn comment_length(text: &str) -> Option<usize> {
+    let bytes = text.strip_prefix("(*")?.as_bytes();
+    let (mut depth, mut at) = (1, 0);
+    while depth > 0 {
+        (depth, at) = match bytes.get(at..at + 2)? {
+            b"(*" => (depth + 1, at + 2),
+            b"*)" => (depth - 1, at + 2),
+            _ => (depth, at + 1),
+        };
+    }
+    Some(at + 2)
+}

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use hubwright_metamodel::{Diagnostic, Failure, Result, Source};
 
+use crate::apm::comment_length;
+
 /// A place among the tokens of a text.
 pub(super) struct Cursor<'s> {
     source: &'s Arc<Source>,
@@ -180,17 +182,7 @@ fn token_length(text: &str, first: char) -> Option<usize> {
     let until = |ends: fn(char) -> bool| text.find(ends).unwrap_or(text.len());
     Some(match text.as_bytes() {
         [b'-', b'-', ..] => until(|letter| matches!(letter, '\n' | '\r')),
-        [b'(', b'*', ..] => {
-            let (mut depth, mut at) = (1, 2);
-            while depth > 0 {
-                (depth, at) = match text.as_bytes().get(at..at + 2)? {
-                    b"(*" => (depth + 1, at + 2),
-                    b"*)" => (depth - 1, at + 2),
-                    _ => (depth, at + 1),
-                };
-            }
-            at
-        }
+        [b'(', b'*', ..] => comment_length(text)?,
         // A doubled apostrophe reads as two strings, which is the same text.
         [b'\'' | b'"', ..] => text[1..].find(first)? + 2,
         [b':', b'=', ..] => 2,

@@ -11,7 +11,7 @@ use super::{
 };
 
 /// More errors than this are likely to follow from the first ones.
-const MAX_ERRORS: usize = 20;
+pub(crate) const MAX_ERRORS: usize = 20;
 
 const DECLARATIONS: [&str; 6] =
     ["ENTITY", "TYPE", "FUNCTION", "PROCEDURE", "RULE", "SUBTYPE_CONSTRAINT"];

@@ -57,7 +57,10 @@ impl Kind {
     /// `None` for `$`.
     pub(super) fn of(item: Item) -> Option<Self> {
         // XML cannot hold these.
-        let is_unfit = |letter| matches!(letter, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
+        let is_unfit = |letter: char| match letter {
+            '\t' | '\n' | '\r' => false,
+            _ => matches!(letter, '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}'),
+        };
         Some(match item.content() {
             Content::Omitted => return None,
             // The hub's numbers have 53 bits.

@@ -89,7 +89,8 @@ impl Structure {
         let mut shapes = Shapes::of(exchange, &definitions);
         for occurrence in exchange.all(&[OCCURRENCE, QUANTIFIED]) {
             let Some([assembly, part]) = ends(occurrence, &definitions) else {
-                let message = "this occurrence does not join two product definitions, and is left out of the assembly";
+                let message = "this occurrence does not join two product definitions, \
+                               and is left out of the assembly";
                 report.push(Diagnostic::warning(message).at(occurrence.place()));
                 continue;
             };

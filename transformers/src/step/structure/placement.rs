@@ -198,7 +198,8 @@ pub fn angles(rotation: DMat3) -> DVec3 {
 fn usable(placement: Option<DAffine3>, occurrence: Item, report: &mut Report) -> DAffine3 {
     let is_rigid = |it: &DAffine3| it.is_finite() && (it.matrix3.determinant() - 1.0).abs() < 1e-6;
     placement.filter(is_rigid).unwrap_or_else(|| {
-        let message = "this part's placement is incomplete, or scales or mirrors it, so it is put at the origin";
+        let message = "this part's placement is incomplete, or scales or mirrors it, \
+                       so it is put at the origin";
         report.push(Diagnostic::finding(message).at(occurrence.place()));
         DAffine3::IDENTITY
     })
