@@ -1,6 +1,8 @@
 //! Changes to single values of a source set's STEP file, leaving every other byte alone.
 
-use hubwright_metamodel::{ElementId, Hub, Result, Step, TextEdit, Value};
+use std::ops::Range;
+
+use hubwright_metamodel::{ElementId, Hub, Result, Source, Step, TextEdit, Value};
 use rustc_hash::FxHashMap;
 
 use super::write::{Entities, Sentinel};
@@ -105,10 +107,7 @@ impl Reviser<'_> {
             }
             (content, data::Content::Value(value)) if self.says(&content, value) => Ok(()),
             _ => {
-                // The last owner keeps the entity, or it would be read as a top-level instance.
-                if let Some(count) = old.reference().and_then(|it| self.owners.get_mut(&it)) {
-                    *count -= 1;
-                }
+                self.release(old);
                 let text = self.entities.literal(new, is_real)?.to_string();
                 self.edits.push(TextEdit { range: old.range(), text });
                 Ok(())
@@ -137,6 +136,23 @@ impl Reviser<'_> {
         Ok(())
     }
 
+    /// Gives up an item's references. An entity goes with its last owner, or it might be read as a
+    /// top-level instance.
+    fn release(&mut self, item: Item) {
+        let mut open: Vec<_> = item.references().collect();
+        while let Some(number) = open.pop() {
+            let Some(count) = self.owners.get_mut(&number) else { continue };
+            *count -= 1;
+            if *count == 0
+                && let Some(entity) = self.exchange.entity(number)
+                && let Some(range) = statement(entity, self.exchange.source())
+            {
+                self.edits.push(TextEdit { range, text: String::new() });
+                open.extend(entity.references());
+            }
+        }
+    }
+
     fn says(&self, content: &Content, value: &Value) -> bool {
         match *content {
             Content::Real(SENTINEL) if self.entities.sentinel != Sentinel::Unused => {
@@ -148,6 +164,17 @@ impl Reviser<'_> {
             _ => false,
         }
     }
+}
+
+/// An entity from its number to its `;`, and its line's end if it starts the line. `None` if a
+/// comment or a scope stands between those.
+fn statement(entity: Item, source: &Source) -> Option<Range<usize>> {
+    let (text, Range { start, end }) = (source.text(), entity.range());
+    let before = text[..start].trim_end().strip_suffix('=')?.trim_end();
+    let before = before.trim_end_matches(|it: char| it.is_ascii_digit()).strip_suffix('#')?;
+    let after = text[end..].trim_start().strip_prefix(';')?;
+    let next_line = after.strip_prefix(source.line_end()).filter(|_| before.ends_with('\n'));
+    Some(before.len()..text.len() - next_line.unwrap_or(after).len())
 }
 
 /// The changes inside one member or item. A change to the whole is one to each of its parts.

@@ -131,6 +131,16 @@ fn a_shared_entity_stays_with_the_last_of_the_owners_that_change() {
 }
 
 #[test]
+fn the_entities_of_dropped_parts_go_unless_another_has_them() {
+    let model = ("m.hub", "class C { x : Real }\nclass B { c : C }\nclass A { b : B[*] }");
+    let file = ("a.stp", "DATA;\n#1=A((#2,#4));\n#2 = B(#3);\n#3=C(1.);\n#4=B($);\n#5=A((#4));\n");
+    assert_eq!(
+        load(&[model, file]).revised(file, &[("b", numbers([]))]).unwrap(),
+        "DATA;\n#1=A(());\n#4=B($);\n#5=A((#4));\n"
+    );
+}
+
+#[test]
 fn a_revision_adds_the_parameters_that_were_left_off() {
     let file = ("a.stp", "DATA;#1=SHAFT('S','x',$,$,$);");
     let revised = load(&[GEARBOX, file]).revised(file, &[("top_speed", 3.0.into())]);
