@@ -7,6 +7,7 @@ mod bytes;
 mod diagnostic;
 pub mod edit;
 pub mod expr;
+pub mod file_name;
 mod lexer;
 pub mod limit;
 pub mod notation;

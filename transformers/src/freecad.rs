@@ -2,10 +2,10 @@
 
 use std::io::{Cursor, Read};
 
+use hubwright_metamodel::file_name::{base, stem};
 use hubwright_metamodel::xmi::xml::{Kind, Tree};
 use hubwright_metamodel::{Diagnostic, File, Path, Report, Result, Source, limit};
 
-use crate::step::stem;
 use crate::{Format, Reader, Role, Summary, Transformer};
 
 /// A format of exact solids.
@@ -52,7 +52,7 @@ impl Transformer for Exact {
         let model = hub.add_model(stem(&file.name));
         let instance = hub.add_instance(model, stem(&file.name), class);
         let holder = hub.ensure_holder(instance, &Path::default().with("file"))?;
-        let name = file.name.rsplit(['/', '\\']).next().unwrap_or_default();
+        let name = base(&file.name);
         hub.give(holder, &name.into(), Some(file.place()))?;
         Ok(())
     }

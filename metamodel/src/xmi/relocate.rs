@@ -4,6 +4,7 @@ use std::path::{Component, Path, PathBuf};
 
 use super::read::percent_decoded;
 use super::{Document, Target};
+use crate::file_name::relative;
 use crate::{Element, Feature, Hub};
 
 /// Rewrites each relative reference to a file that was read, so that it leads there from `output`.
@@ -67,14 +68,6 @@ fn attribute(pair: &str, moved: &impl Fn(&str) -> Option<String>) -> String {
 
 fn way(from: &Path, to: &Path) -> String {
     relative(&from.to_string_lossy(), &to.to_string_lossy())
-}
-
-/// The way from one file's folder to another file.
-pub(super) fn relative(from: &str, to: &str) -> String {
-    let [from, to] = [from, to].map(|name| name.split(['/', '\\']).collect::<Vec<_>>());
-    let folders = &from[..from.len() - 1];
-    let shared = folders.iter().zip(&to[..to.len() - 1]).take_while(|(a, b)| a == b).count();
-    "../".repeat(folders.len() - shared) + &to[shared..].join("/")
 }
 
 /// A path without `.` and `..`.

@@ -9,11 +9,11 @@ use super::container;
 use super::dialect::Vocabulary;
 use super::merge::merge;
 use super::profile::{definitions, profile_of};
-use super::relocate::relative;
 use super::write::Draft;
 use super::xml::{Tree, split_name};
 use super::{Document, xml_attributes};
 use crate::edit::{Edit, name_of};
+use crate::file_name::relative;
 use crate::{
     Diagnostic, Element, ElementId, Feature, File, Hub, Metaclass, Report, Result, Source,
 };

@@ -6,6 +6,7 @@ use glam::DAffine3;
 use hubwright_analysis::cad::{self, Parameter, Setting};
 use hubwright_analysis::geometry::{Body, Scene, Shape};
 use hubwright_analysis::{Node, Product};
+use hubwright_metamodel::file_name::base;
 use hubwright_metamodel::{Diagnostic, Dimension, File, Place, Result, Unit, number};
 use hubwright_transformers::freecad::{self, Exact};
 use hubwright_transformers::{Layout, Reader, Transformer, beside, registry};
@@ -120,7 +121,7 @@ impl FreeCad<'_> {
 
     /// A document, and then those that it links to, as they are to lie in a job's folder.
     fn with_linked(&mut self, document: &File) -> Result<Vec<File>> {
-        let base = document.name.rsplit(['/', '\\']).next().unwrap_or_default();
+        let base = base(&document.name);
         let mut all = vec![(format!("{DEPTH}/{base}"), document.clone())];
         let mut next = 0;
         while let Some((there, file)) = all.get(next).cloned() {

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use hubwright_analysis::{Product, cad, diff};
 use hubwright_metamodel::edit::{self, Action, Edit, Effect, Policy, find};
+use hubwright_metamodel::file_name::base;
 use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{
     Diagnostic, ElementId, Failure, Hub, Metaclass, Report, Result, Severity,
@@ -79,7 +80,7 @@ impl Workspace {
     /// Stages a new file with some elements and all that they need.
     pub fn extract(&mut self, names: &[impl AsRef<str>], file: &str) -> Result<Vec<Effect>> {
         self.check_is_no_input(file)?;
-        let name = file.rsplit(['/', '\\']).next().and_then(|name| name.split('.').next());
+        let name = base(file).split('.').next();
         let library = edit::extract(self.hub(), &ids(self.hub(), names)?, name.unwrap_or(file))?;
         let effects = Effect::creating(&library);
         let output =

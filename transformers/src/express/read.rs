@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use hubwright_metamodel::file_name::stem;
 use hubwright_metamodel::uml::{Class, Primitive};
 use hubwright_metamodel::{
     Diagnostic, Element, ElementId, Failure, Feature, Hub, Metaclass, Report, Result, Source,
@@ -41,7 +42,7 @@ pub(super) fn read(
         types.map(move |member| ((package.id(), member.name().to_lowercase()), member.id()))
     });
     let types = members.collect();
-    let model = hub.add_model(crate::step::stem(source.name()));
+    let model = hub.add_model(stem(source.name()));
     hub.set_place(model, source.place(0..0));
     let (errors, scope) = (Vec::new(), (model, false));
     let mut lifting = Lifting { hub, source, report, errors, scope, types, packages };

@@ -7,6 +7,7 @@ use std::hash::BuildHasher;
 use hubwright_analysis::cad::{self, Setting};
 use hubwright_analysis::mates::Mate;
 use hubwright_analysis::{Node, NodeId, geometry};
+use hubwright_metamodel::file_name::stem;
 use hubwright_metamodel::{Diagnostic, Report, Result, number};
 use hubwright_profiles::cad::{self as profile, Role, Tool};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -131,7 +132,7 @@ impl Plan {
             folder: format!("{}.parts", measures::without_extension(&file)),
             documents: Vec::new(),
             files: FxHashMap::default(),
-            names: [crate::step::stem(&file).to_lowercase()].into_iter().collect(),
+            names: [stem(&file).to_lowercase()].into_iter().collect(),
         };
         planner.joints = planner.joints_of(mates);
         let all = documents_in(root, tool);
@@ -142,7 +143,7 @@ impl Plan {
             }
         } else {
             let document = planner.document(root)?;
-            let name = crate::step::stem(&file).into();
+            let name = stem(&file).into();
             planner.documents.push(Document { name, file: windows(&file), ..document });
         }
         if task == Task::Update && updates.is_empty() {

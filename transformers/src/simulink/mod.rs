@@ -20,10 +20,11 @@ mod written;
 
 use hubwright_analysis::dynamics::diagram::Diagram;
 use hubwright_analysis::{Node, Product};
+use hubwright_metamodel::file_name::stem;
 use hubwright_metamodel::{Diagnostic, Element, File, Hub, Report, Result, Value};
 
 use self::address::Target;
-use self::model::{Model, stem};
+use self::model::Model;
 use self::syntax::{Document, Form};
 use crate::transformer::all;
 use crate::{Format, Found, Output, Reader, Role, Summary, Transformer};

@@ -1,5 +1,6 @@
 //! Where a document keeps its settings, its defaults and its blocks, whichever release wrote it.
 
+use hubwright_metamodel::file_name::stem;
 use hubwright_metamodel::{Diagnostic, Result};
 
 use super::syntax::{Document, Node};
@@ -77,12 +78,6 @@ impl<'d> Model<'d> {
             [Some(root), main].into_iter().flatten().flat_map(|it| it.sections("Stateflow"));
         inline.chain(root.sections("Part").filter(is_own))
     }
-}
-
-/// A file's name without its folder and its extension.
-pub(super) fn stem(file: &str) -> &str {
-    let name = file.rsplit(['/', '\\']).next().unwrap_or(file);
-    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
 }
 
 /// The MATLAB class of a saved object.

@@ -23,7 +23,6 @@ use hubwright_metamodel::{
 use hubwright_profiles::step::FILE;
 
 use address::Addresses;
-pub(crate) use names::stem;
 use structure::Structure;
 pub use structure::{Layout, angles};
 pub(crate) use structure::{Stated, Wireframe};

@@ -30,9 +30,3 @@ impl Scope {
         name
     }
 }
-
-/// A file's name without its folder and its extension.
-pub(crate) fn stem(file: &str) -> &str {
-    let name = file.rsplit(['/', '\\']).next().unwrap_or(file);
-    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
-}

@@ -7,6 +7,7 @@ mod tests;
 use glam::{DAffine3, DVec3};
 use hubwright_analysis::Product;
 use hubwright_analysis::geometry::{Body, Mesh, Scene, Shape};
+use hubwright_metamodel::file_name::stem;
 use hubwright_metamodel::{Diagnostic, File, Limit, Path, Report, Result, Value};
 use hubwright_profiles::geometry;
 use rustc_hash::FxHashMap;
@@ -35,8 +36,7 @@ impl Transformer for Stl {
         let Content { solids, .. } = syntax::parse(file, reader.report)?;
         let hub = &mut reader.hub;
         let class = geometry::class(hub, "Polyhedron").expect("the package has it").id();
-        let base = file.name.rsplit(['/', '\\']).next().unwrap_or_default();
-        let stem = base.rsplit_once('.').map_or(base, |(stem, _)| stem);
+        let stem = stem(&file.name);
         let model = hub.add_model(stem);
         let mut names = Names::default();
         for (name, mesh) in solids {

@@ -1,5 +1,6 @@
 //! A file with the files that it inlines or takes prototypes from.
 
+use hubwright_metamodel::file_name::base;
 use hubwright_metamodel::{Diagnostic, File, Limit, Place, Result};
 
 use super::syntax::{self, Body, Data, Document, Lists};
@@ -29,7 +30,7 @@ impl World {
     /// Reads a file and all that it leads to. One that is missing is left out with a warning.
     pub(super) fn load(file: &File, lists: Lists, reader: &mut Reader) -> Result<Self> {
         let is_absolute = std::path::Path::new(&*file.name).is_absolute();
-        let url = if is_absolute { file_name(&file.name).into() } else { beside("", &file.name) };
+        let url = if is_absolute { base(&file.name).into() } else { beside("", &file.name) };
         let mut world = Self::default();
         world.add(file, url, lists, &mut Vec::new(), reader)?;
         Ok(world)
@@ -145,13 +146,9 @@ pub(super) fn local_name(url: &str) -> Option<String> {
     (!path.is_empty() && !has_scheme && !is_shared).then(|| path.replace("%20", " "))
 }
 
-pub(super) fn file_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
-}
-
 /// A file's name without its folder and its extensions.
 pub(super) fn stem(path: &str) -> &str {
-    file_name(path).split('.').find(|piece| !piece.is_empty()).unwrap_or("scene")
+    base(path).split('.').find(|piece| !piece.is_empty()).unwrap_or("scene")
 }
 
 pub(super) fn is_vrml(name: &str) -> bool {
@@ -160,5 +157,5 @@ pub(super) fn is_vrml(name: &str) -> bool {
 }
 
 fn is_foreign(name: &str) -> bool {
-    file_name(name).contains('.') && !is_vrml(name)
+    base(name).contains('.') && !is_vrml(name)
 }

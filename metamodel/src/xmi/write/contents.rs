@@ -22,8 +22,7 @@ pub(super) fn roots(hub: &mut Hub, name: &str) -> Result<Vec<ElementId>> {
     let others = hub.documents().filter(|document| document.is_only_referred_to());
     let others: Vec<_> = others.flat_map(|document| document.roots()).collect();
     let models: Vec<_> = hub.models().filter(|model| !others.contains(model)).collect();
-    let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
-    let (stem, _) = file.rsplit_once('.').unwrap_or((file, ""));
+    let stem = crate::file_name::stem(name);
     let is_profile = |element: &Element| element.is_a(Metaclass::Profile);
     match stem.strip_suffix(".profile") {
         Some(stem) if !models.first().is_some_and(is_profile) => {

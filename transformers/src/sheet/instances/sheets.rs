@@ -1,5 +1,6 @@
 //! Works out which class each sheet holds the instances of.
 
+use hubwright_metamodel::file_name::stem;
 use hubwright_metamodel::uml::Class;
 use hubwright_metamodel::{Diagnostic, ElementId, Hub, Place, Report, Result};
 
@@ -70,9 +71,8 @@ pub(super) fn candidates<'b>(
 
 /// The name of a sheet or, if it has none, of its file.
 pub(super) fn title(book: &Book, sheet: usize) -> &str {
-    let file = book.file.rsplit(['/', '\\']).next().unwrap_or_default();
     match &*book.sheets[sheet].name {
-        "" => file.rsplit_once('.').map_or(file, |(stem, _)| stem),
+        "" => stem(&book.file),
         name => name,
     }
 }

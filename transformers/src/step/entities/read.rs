@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use hubwright_metamodel::file_name::stem;
 use hubwright_metamodel::{Datum, ElementId, Feature, Hub, Metaclass, SourceOrigin};
 use hubwright_profiles::step as profile;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,7 +11,6 @@ use super::classes::{Classes, Layout, Sample};
 use super::column::{Column, Holds};
 use super::shape::Kind;
 use crate::express::{Dictionary, Record};
-use crate::step::names::stem;
 use crate::step::syntax::{Content, EntityKind, Exchange, Item};
 
 /// Adds a model with an instance for each entity instance, and returns it.

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use hubwright_analysis::{Kind, Node, NodeId, Product};
+use hubwright_metamodel::file_name::stem;
 use hubwright_metamodel::uml::{Property, Scalar};
 use hubwright_metamodel::{Diagnostic, Element, ElementId, Feature, Limit, Report, Result, Value};
 use hubwright_profiles::step as profile;
@@ -11,7 +12,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::column::is_binary;
 use super::form::{Form, Forms, Piece, Role};
 use crate::Output;
-use crate::step::names::stem;
 use crate::step::syntax::{Header, Literal, Writer};
 
 /// The file, or `None` if the hub has neither a STEP file nor an instance of a schema's entity.

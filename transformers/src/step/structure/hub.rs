@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 use hubwright_analysis::{Kind, Node, Product};
+use hubwright_metamodel::file_name::base;
 use hubwright_metamodel::uml::Property;
 use hubwright_metamodel::{
     Diagnostic, ElementId, Feature, Hub, Limit, Metaclass, Report, Value, number,
@@ -115,7 +116,7 @@ fn facts(part: &Part) -> impl Iterator<Item = (&'static str, Value)> {
         ("description", &part.description),
         ("revision", &part.revision),
         ("material", &part.material),
-        ("file", part.file.rsplit(['/', '\\']).next().unwrap_or_default()),
+        ("file", base(&part.file)),
         ("lengthUnit", &part.unit),
     ];
     let texts = texts

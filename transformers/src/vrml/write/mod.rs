@@ -14,10 +14,11 @@ pub(crate) use animation::{animation, keys, view};
 use compose::{Composed, Composer, targets};
 use hubwright_analysis::geometry::{Assembly, Body, Color, Scene};
 use hubwright_analysis::{Node as Object, Product};
+use hubwright_metamodel::file_name::relative;
 use hubwright_metamodel::{Diagnostic, Element, File, Report, Result};
 use hubwright_profiles::vrml as profile;
 pub(crate) use part_files::Layout;
-use part_files::{checked, relative};
+use part_files::checked;
 use survey::Survey;
 pub(crate) use survey::material_of;
 

@@ -1,6 +1,7 @@
 //! The files that parts get for themselves, which the assembly inlines.
 
 use hubwright_analysis::{Node as Object, NodeId as ObjectId};
+use hubwright_metamodel::file_name::base;
 use hubwright_metamodel::{Diagnostic, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -38,7 +39,7 @@ pub(super) struct PartFiles {
 
 impl PartFiles {
     pub(super) fn new(layout: Layout, output: &str, whole: Option<ObjectId>) -> Self {
-        let main = world::file_name(output).to_owned();
+        let main = base(output).to_owned();
         let taken = FxHashSet::from_iter([main.to_lowercase()]);
         Self { layout, main, whole, taken, ..Self::default() }
     }
@@ -58,7 +59,7 @@ impl PartFiles {
     /// Adds a file unless an equal one is there, and returns the name that it has.
     pub(super) fn add(&mut self, wanted: &str, document: Document) -> Result<String> {
         let wanted = checked(wanted)?;
-        let folder = &wanted[..wanted.len() - world::file_name(&wanted).len()];
+        let folder = &wanted[..wanted.len() - base(&wanted).len()];
         let key = (folder.to_owned(), print(&document));
         if let Some(url) = self.known.get(&key) {
             return Ok(url.clone());
@@ -89,12 +90,4 @@ pub(super) fn checked(url: &str) -> Result<String> {
             .into());
     }
     Ok(name)
-}
-
-/// The way to the file `to` from the folder of the file `from`, both named from one folder.
-pub(super) fn relative(from: &str, to: &str) -> String {
-    let [from, to] = [from, to].map(|path| path.split('/').collect::<Vec<_>>());
-    let (folders, inner) = (&from[..from.len() - 1], &to[..to.len() - 1]);
-    let shared = folders.iter().zip(inner).take_while(|(a, b)| a == b).count();
-    "../".repeat(folders.len() - shared) + &to[shared..].join("/")
 }

@@ -2,13 +2,13 @@
 
 use glam::{DMat3, DQuat, DVec3};
 use hubwright_analysis::{Node as Object, Status};
+use hubwright_metamodel::file_name::relative;
 use hubwright_metamodel::{Diagnostic, Dimension, Result};
 use hubwright_profiles::geometry::Form;
 use hubwright_profiles::vrml::{self as profile, Material, SceneFile};
 
 use super::lowering::Lowering;
 use super::nodes::{refusal, values};
-use super::part_files::relative;
 use super::survey::Nature;
 use crate::vrml::names;
 use crate::vrml::syntax::{Document, FieldType, Node, NodeId, Version};
