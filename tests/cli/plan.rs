@@ -74,6 +74,16 @@ fn a_production_that_fails_a_requirement_leaves_nothing_behind() {
 }
 
 #[test]
+fn an_assignment_to_a_set_value_is_taken_back_like_any_other() {
+    let folder = Folder::project(BRACKET, &[]);
+    folder.edit("model.hub", "; export(\"out/ribbed.hub\")", "");
+    folder.edit("model.hub", "cost = 3", "cost = 3 + bracket.ribs");
+    let found = planned(&folder, 0, &["--set", "bracket.ribs=0"]);
+    assert_eq!(tries(&found), "+bracket.load add_rib +thicken");
+    assert_eq!(found["outputs"]["cost"], json!([3]));
+}
+
+#[test]
 fn the_check_names_the_kinds_that_no_production_takes() {
     let folder = Folder::project(FILES, &[("a.x_t", ""), ("a.txt", "")]);
     assert_eq!(planned(&folder, 1, &["--check"])["uncovered"], json!([{ "part": "Parasolid" }]));

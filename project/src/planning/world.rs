@@ -6,7 +6,7 @@ use hubwright_activities::Lexicon;
 use hubwright_activities::plan::{Artifact, Behavior, Condition, Port, Sort, World};
 use hubwright_analysis::equations::Verdict;
 use hubwright_metamodel::expr::{Code, Expr};
-use hubwright_metamodel::{Diagnostic, ElementId, Failure, Report, Result, Severity, Value};
+use hubwright_metamodel::{Diagnostic, ElementId, Failure, Path, Report, Result, Severity, Value};
 
 use super::kinds::Kinds;
 use crate::setting::about;
@@ -87,8 +87,11 @@ impl World for Workshop<'_> {
     fn state(&mut self) -> Self::State {
         let restore = self.workspace.checkpoint();
         let (signals, report) = (self.workspace.signals.clone(), self.workspace.report.clone());
+        // An assignment to what `--set` gives changes that, and so does `select`.
+        let set = (self.workspace.options.settings.clone(), self.workspace.selected.clone());
         Box::new(move |workspace| {
             restore(workspace);
+            (workspace.options.settings, workspace.selected) = set;
             (workspace.signals, workspace.report) = (signals, report);
         })
     }
@@ -110,7 +113,7 @@ impl World for Workshop<'_> {
             tool.inputs.iter().zip(inputs).map(|(port, it)| (port.name.clone(), it.value.clone()));
         let program = Workspace::compile_with(&self.lexicon, hub.element(activity))?;
         let (limit, mut report) = (workspace.calls.step_limit, Report::default());
-        let grown = workspace.lock.grown.clone();
+        let (grown, set) = (workspace.lock.grown.clone(), set_values(workspace));
         let results = program.run(workspace, &given.collect::<Vec<_>>(), limit, &mut report);
         let results = results.and_then(|results| workspace.drain().map(|()| results));
         let discarded = workspace.discard_sketch();
@@ -135,6 +138,7 @@ impl World for Workshop<'_> {
         }
         let is_same = Arc::ptr_eq(&hub, workspace.hub())
             && workspace.lock.grown == grown
+            && set_values(workspace) == set
             && workspace.signals.is_empty()
             && before == after;
         Ok((outputs, !is_same))
@@ -222,6 +226,10 @@ impl World for Workshop<'_> {
         wants_trust(failure)
             || failure.diagnostics().iter().any(|it| it.hints.iter().any(|hint| hint == MISTAKEN))
     }
+}
+
+fn set_values(workspace: &Workspace) -> Vec<(Path, Value)> {
+    workspace.options.settings.iter().map(|it| (it.path.clone(), it.value.clone())).collect()
 }
 
 /// Marks a condition that is wrongly written, which no other design would mend.
