@@ -116,3 +116,10 @@ fn what_has_no_optimum_says_why() {
     refuse(2, "--minimize can.sheet --vary can.radius=10:90 --exempt can.hold", "`can.holds`");
     refuse(2, "--minimize can.sheet --vary can.radius=10:90 --where can.height", "not a condition");
 }
+
+#[test]
+fn more_starts_than_memory_holds_are_refused() {
+    let folder = Folder::project("class A { x : Real = 1 }\ninstance a : A", &[]);
+    let asked = ["optimize", "--vary", "a.x=1:3", "--minimize", "a.x", "--starts", "4000000000"];
+    folder.refuse(2, &asked, &["at most 10000 starts"]);
+}

@@ -19,6 +19,8 @@ use super::{Design, Factor, Sampling};
 /// Each combination of levels takes a descent, or without continuous factors one evaluation.
 const MOST_DESCENTS: usize = 500;
 const MOST_COMBINATIONS: usize = 200_000;
+/// Each start is a point that is held in memory for each combination.
+const MOST_STARTS: usize = 10_000;
 
 /// What is optimized.
 pub trait Problem {
@@ -89,6 +91,10 @@ pub fn optimize(
     problem: &dyn Problem,
     effort: Effort,
 ) -> Result<Option<Optimum>> {
+    if effort.starts > MOST_STARTS {
+        let error = Diagnostic::error(format!("a search has at most {MOST_STARTS} starts"));
+        return Err(error.hint("ask for fewer with `--starts`").into());
+    }
     let axes: Vec<_> = factors.iter().enumerate().filter_map(Axis::of).collect::<Result<_>>()?;
     let combinations = combinations(factors, axes.is_empty())?;
     let seeds = seeds(&axes, start, effort);
