@@ -3,9 +3,10 @@
 //! This is a least fixed point, worked out only for what is asked. It promises a plan, not that
 //! the tools will succeed.
 
+use hubwright_metamodel::ElementId;
 use rustc_hash::FxHashSet;
 
-use super::grammar::{Body, Flow, Grammar, Sort, Step, Way, Work};
+use super::grammar::{Behavior, Body, Flow, Grammar, Sort, Step, Way, Work};
 
 /// What lies deeper is left to the rounds, which take no room on the stack.
 const DEEPEST_TRY: usize = 8;
@@ -16,6 +17,8 @@ type Use = (usize, Vec<Sort>);
 /// What has been found out about one grammar.
 pub struct Completeness<'g> {
     pub(super) grammar: &'g Grammar,
+    /// For each behaviour, the last step that takes each of its specifications.
+    last_uses: Vec<Vec<usize>>,
     complete: FxHashSet<Use>,
     /// Those that are not known to be complete, among all that were `seen`.
     asked: Vec<Use>,
@@ -31,8 +34,8 @@ pub struct Completeness<'g> {
 pub(super) struct Stage {
     pub(super) owner: usize,
     pub(super) step: usize,
-    /// The class of each specification that is still needed.
-    pub(super) sorts: Vec<Sort>,
+    /// The specifications that have a class and are still needed, each with that class.
+    sorts: Vec<(usize, ElementId)>,
 }
 
 /// The stages from which one question has found no way to finish.
@@ -42,7 +45,8 @@ impl<'g> Completeness<'g> {
     /// Nothing is worked out yet.
     pub fn of(grammar: &'g Grammar) -> Self {
         let (complete, asked, seen, finishing) = Default::default();
-        Self { grammar, complete, asked, seen, finishing, depth: 0 }
+        let last_uses = grammar.behaviors.iter().map(last_uses).collect();
+        Self { grammar, last_uses, complete, asked, seen, finishing, depth: 0 }
     }
 
     /// The classes that a behaviour's inputs may have and for which it is not complete. An input
@@ -62,9 +66,7 @@ impl<'g> Completeness<'g> {
     /// The ways to do a stage's step after which the rest of its flow can be done, the best first.
     pub(super) fn viable(&mut self, stage: &Stage) -> Vec<Way> {
         let mut ways = self.settled_ways(stage);
-        ways.retain(|&way| {
-            self.grammar.outcomes(stage, way).iter().all(|next| self.can_finish(next))
-        });
+        ways.retain(|&way| self.outcomes(stage, way).iter().all(|next| self.can_finish(next)));
         ways
     }
 
@@ -77,6 +79,22 @@ impl<'g> Completeness<'g> {
 
     pub(super) fn can_finish(&mut self, stage: &Stage) -> bool {
         self.settled(|this| this.finishes(stage, &mut Stages::default()))
+    }
+
+    /// The stages that may follow if a step is done one way.
+    pub(super) fn outcomes(&self, stage: &Stage, way: Way) -> Vec<Stage> {
+        let step = &self.grammar.flow_of(stage.owner).steps[stage.step];
+        let made = self.grammar.leaves(self.grammar.promised(step, way).into_iter());
+        made.into_iter().map(|made| self.after(stage, made)).collect()
+    }
+
+    /// The stage that follows once a step has given outputs of these classes.
+    pub(super) fn after(&self, stage: &Stage, made: Vec<Sort>) -> Stage {
+        let step = &self.grammar.flow_of(stage.owner).steps[stage.step];
+        let made = step.outputs.iter().zip(made).filter_map(|(&at, sort)| Some((at, sort?)));
+        let mut sorts: Vec<_> = stage.sorts.iter().copied().chain(made).collect();
+        sorts.retain(|&(at, _)| self.last_uses[stage.owner][at] > stage.step);
+        Stage { owner: stage.owner, step: stage.step + 1, sorts }
     }
 
     /// The answer to a question, once nothing more can be added that would make it true.
@@ -123,9 +141,7 @@ impl<'g> Completeness<'g> {
             _ if grammar.misfit(behavior, given).is_some() => false,
             Body::Tool(_) => true,
             Body::Abstract(_) => !self.productions(behavior, given).is_empty(),
-            Body::Flow(flow) => {
-                self.finishes(&Stage::first(behavior, flow, given), &mut Stages::default())
-            }
+            Body::Flow(_) => self.finishes(&Stage::first(behavior, given), &mut Stages::default()),
         }
     }
 
@@ -145,7 +161,7 @@ impl<'g> Completeness<'g> {
     fn ways(&mut self, stage: &Stage) -> Vec<Way> {
         let (grammar, kinds) = (self.grammar, &self.grammar.kinds);
         let Some(step) = grammar.step_at(stage) else { return Vec::new() };
-        let given = grammar.given(step, &stage.sorts);
+        let given = grammar.given(step, stage);
         match step.work {
             Work::Call(task) => self.productions(task, &given),
             Work::Convert(wanted) => {
@@ -168,20 +184,35 @@ impl<'g> Completeness<'g> {
         if stages.contains(stage) || self.finishing.contains(stage) {
             return !stages.contains(stage);
         }
-        let finishes = self.ways(stage).into_iter().any(|way| {
-            self.grammar.outcomes(stage, way).iter().all(|next| self.finishes(next, stages))
-        });
+        let finishes = self
+            .ways(stage)
+            .into_iter()
+            .any(|way| self.outcomes(stage, way).iter().all(|next| self.finishes(next, stages)));
         (if finishes { &mut self.finishing } else { stages }).insert(stage.clone());
         finishes
     }
 }
 
 impl Stage {
-    pub(super) fn first(owner: usize, flow: &Flow, given: &[Sort]) -> Self {
-        let mut sorts = given.to_vec();
-        sorts.resize(flow.specifications.len(), None);
-        Self { owner, step: 0, sorts }
+    pub(super) fn first(owner: usize, given: &[Sort]) -> Self {
+        let sorts = given.iter().enumerate().filter_map(|(at, &sort)| Some((at, sort?)));
+        Self { owner, step: 0, sorts: sorts.collect() }
     }
+
+    pub(super) fn sort_of(&self, specification: usize) -> Sort {
+        self.sorts.iter().find(|it| it.0 == specification).map(|it| it.1)
+    }
+}
+
+/// An output is needed after every step.
+fn last_uses(behavior: &Behavior) -> Vec<usize> {
+    let Body::Flow(flow) = &behavior.body else { return Vec::new() };
+    let mut last = vec![0; flow.specifications.len()];
+    for (at, step) in flow.steps.iter().enumerate() {
+        step.inputs.iter().flatten().for_each(|&input| last[input] = at);
+    }
+    flow.outputs.iter().for_each(|&output| last[output] = usize::MAX);
+    last
 }
 
 impl Grammar {
@@ -196,27 +227,20 @@ impl Grammar {
         self.flow_of(stage.owner).steps.get(stage.step)
     }
 
-    /// The stages that may follow if a step is done one way.
-    pub(super) fn outcomes(&self, stage: &Stage, way: Way) -> Vec<Stage> {
-        let flow = self.flow_of(stage.owner);
-        let (step, later) = (&flow.steps[stage.step], &flow.steps[stage.step + 1..]);
-        let needed =
-            later.iter().flat_map(|step| step.inputs.iter().flatten()).chain(&flow.outputs);
-        let after = |leaves: Vec<Sort>| {
-            let mut sorts = vec![None; stage.sorts.len()];
-            for &specification in needed.clone() {
-                let made = step.outputs.iter().position(|&output| output == specification);
-                sorts[specification] = made.map_or(stage.sorts[specification], |at| leaves[at]);
-            }
-            Stage { owner: stage.owner, step: stage.step + 1, sorts }
+    /// The classes of what a stage's step is given.
+    pub(super) fn given(&self, step: &Step, stage: &Stage) -> Vec<Sort> {
+        let sort = |(port, input): (usize, &Option<usize>)| match (*input, &step.work) {
+            (Some(specification), _) => stage.sort_of(specification),
+            (None, &Work::Call(called)) => self.behaviors[called].inputs[port].default.sort,
+            (None, _) => None,
         };
-        self.leaves(self.promised(step, way).into_iter()).into_iter().map(after).collect()
+        step.inputs.iter().enumerate().map(sort).collect()
     }
 
     /// At the end of a flow, the first output that is not of its declared kind.
     pub(super) fn wrong_output(&self, stage: &Stage) -> Option<usize> {
         let mut outputs =
             self.behaviors[stage.owner].outputs.iter().zip(&self.flow_of(stage.owner).outputs);
-        outputs.position(|(port, &made)| !self.takes(port.sort, stage.sorts[made]))
+        outputs.position(|(port, &made)| !self.takes(port.sort, stage.sort_of(made)))
     }
 }

@@ -48,7 +48,7 @@ impl Inquiry<'_, '_> {
         }
         match &behavior.body {
             Body::Tool(_) => {}
-            Body::Flow(flow) => self.stage(&Stage::first(index, flow, given)),
+            Body::Flow(_) => self.stage(&Stage::first(index, given)),
             Body::Abstract(productions) => {
                 let handed =
                     productions.iter().map(|&it| (it, grammar.handed_on(index, it, given)));
@@ -79,7 +79,7 @@ impl Inquiry<'_, '_> {
             let wrong = grammar.wrong_output(stage).map(|at| {
                 let (port, made) = (&owner.outputs[at], grammar.flow_of(stage.owner).outputs[at]);
                 let [actual, wanted] =
-                    [stage.sorts[made], port.sort].map(|sort| grammar.called(sort));
+                    [stage.sort_of(made), port.sort].map(|sort| grammar.called(sort));
                 let message = format!(
                     "`{}` may give `{}` as {actual}, and {wanted} is wanted",
                     owner.name, port.name
@@ -92,10 +92,10 @@ impl Inquiry<'_, '_> {
         };
         let ways = self.completeness.settled_ways(stage);
         if ways.is_empty() {
-            return self.step(step, &grammar.given(step, &stage.sorts));
+            return self.step(step, &grammar.given(step, stage));
         }
         // What the best way lacks is enough to go by.
-        let outcomes = grammar.outcomes(stage, ways[0]);
+        let outcomes = self.completeness.outcomes(stage, ways[0]);
         if let Some(stuck) = outcomes.iter().find(|next| !self.completeness.can_finish(next)) {
             self.stage(stuck);
         }

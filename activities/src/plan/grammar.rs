@@ -185,17 +185,6 @@ impl Grammar {
         }
     }
 
-    /// The classes of what a step is given, where `sorts` has those of the flow's specifications.
-    pub(super) fn given(&self, step: &Step, sorts: &[Sort]) -> Vec<Sort> {
-        let default = |port: usize| match step.work {
-            Work::Call(called) => self.behaviors[called].inputs[port].default.sort,
-            _ => None,
-        };
-        let sort =
-            |(port, input): (usize, &Option<usize>)| input.map_or(default(port), |it| sorts[it]);
-        step.inputs.iter().enumerate().map(sort).collect()
-    }
-
     /// The classes of a production's inputs, from those of its task's.
     pub(super) fn handed_on(&self, task: usize, production: usize, given: &[Sort]) -> Vec<Sort> {
         let own = &self.behaviors[task].inputs;

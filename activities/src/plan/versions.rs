@@ -1,6 +1,5 @@
 //! The versioned flow graph: every task and result of every alternative, and which go together.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -9,7 +8,10 @@ use rustc_hash::FxHashMap;
 
 /// The firings that something rests on: the one that made it, those that made its task, and those
 /// of all that it was worked out from.
-pub(super) type History = Rc<BTreeSet<usize>>;
+///
+/// They are held as runs, each by its first and last, since a step mostly rests on all before it.
+#[derive(Clone, Default)]
+pub(super) struct History(Rc<[(usize, usize)]>);
 
 /// All that a search has tried. Nothing is taken out of it when the search goes back.
 #[derive(Default)]
@@ -85,7 +87,7 @@ impl Record {
     /// neither has taken the place of the other.
     pub fn are_compatible(&self, a: usize, b: usize) -> bool {
         let fired = |version: usize| -> FxHashMap<_, _> {
-            self.versions[version].history.iter().map(|&it| (self.firings[it].task, it)).collect()
+            self.versions[version].history.firings().map(|it| (self.firings[it].task, it)).collect()
         };
         let (for_a, for_b) = (fired(a), fired(b));
         let task_of = |version: usize| match self.versions[version].role {
@@ -116,6 +118,44 @@ impl Record {
     }
 }
 
+impl History {
+    pub(super) fn of(firing: usize) -> Self {
+        Self(Rc::new([(firing, firing)]))
+    }
+
+    pub(super) fn contains(&self, firing: usize) -> bool {
+        self.0.iter().any(|&(first, last)| (first..=last).contains(&firing))
+    }
+
+    fn firings(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().flat_map(|&(first, last)| first..=last)
+    }
+}
+
 pub(super) fn union<'h>(histories: impl IntoIterator<Item = &'h History>) -> History {
-    Rc::new(histories.into_iter().flat_map(|history| history.iter().copied()).collect())
+    let mut runs: Vec<_> = histories.into_iter().flat_map(|it| it.0.iter().copied()).collect();
+    runs.sort();
+    runs.dedup_by(|next, run| {
+        let continues = next.0 <= run.1 + 1;
+        if continues {
+            run.1 = run.1.max(next.1);
+        }
+        continues
+    });
+    History(runs.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_union_has_each_firing_once_and_joins_neighbours() {
+        let [one, other] =
+            [[7, 0, 2, 1], [1, 5, 8, 3]].map(|firings| union(&firings.map(History::of)));
+        let both = union([&one, &other]);
+        assert_eq!(*both.0, [(0, 3), (5, 5), (7, 8)]);
+        assert_eq!(both.firings().collect::<Vec<_>>(), [0, 1, 2, 3, 5, 7, 8]);
+        assert!(both.contains(3) && !both.contains(4));
+    }
 }

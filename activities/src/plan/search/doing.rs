@@ -5,7 +5,8 @@ use std::sync::Arc;
 use hubwright_metamodel::{Diagnostic, Failure, Result, Value};
 
 use super::queries::Manager;
-use super::{Held, Next, Outcome, Search, Setback, Task, World};
+use super::{Held, Next, Outcome, Search, Setback, Task, Underway, World};
+use crate::plan::completeness::Stage;
 use crate::plan::grammar::{Artifact, Behavior, Body, Port, Way, Work, position};
 use crate::plan::versions::{History, Role, union};
 
@@ -14,9 +15,6 @@ const MOST_DEPTH: usize = 40;
 
 /// A run of a tool that left the model as it was, and need not be repeated.
 pub(super) struct Run {
-    tool: usize,
-    /// The firing that had changed the model last.
-    model: Option<usize>,
     inputs: Vec<Artifact>,
     outputs: Result<Vec<Artifact>>,
 }
@@ -100,7 +98,7 @@ impl<'s, W: World> Search<'s, W> {
                     named(&abstracted.inputs, &outer).chain(named(&abstracted.outputs, &outputs));
                 search.ensure(abstracted, own.collect(), &this)?;
             }
-            // A task without results is there for what it does to the model, even if that is nothing.
+            // A task without results is there for what it does to the model, even if nothing.
             if outputs.is_empty() {
                 search.model.0 = union([&search.model.0, &this.history]);
             }
@@ -130,7 +128,10 @@ impl<'s, W: World> Search<'s, W> {
         }
         let mut made: Vec<_> = inputs.iter().cloned().map(Some).collect();
         made.resize(flow.specifications.len(), None);
-        self.follow((production, 0), &tasks, made, &managers, &|search, made| {
+        let underway = Underway { tasks, made: made.into(), managers: &managers };
+        let given: Vec<_> = inputs.iter().map(|held| held.artifact.sort).collect();
+        self.follow(&Stage::first(production, &given), &underway, &|search| {
+            let made = underway.made.borrow().clone();
             let outputs = flow.outputs.iter().filter_map(|&output| made[output].clone()).collect();
             let inner = flow
                 .specifications
@@ -149,7 +150,7 @@ impl<'s, W: World> Search<'s, W> {
         let (inputs, model): (Vec<_>, _) =
             (inputs.iter().map(|it| it.artifact.clone()).collect(), self.model.1);
         let earlier =
-            self.runs.iter().find(|it| (it.tool, it.model, &it.inputs) == (tool, model, &inputs));
+            self.runs.get(&(tool, model)).into_iter().flatten().find(|it| it.inputs == inputs);
         self.record.firings[this.firing].is_reused = earlier.is_some();
         let outputs = match earlier {
             Some(run) => run.outputs.clone(),
@@ -160,7 +161,8 @@ impl<'s, W: World> Search<'s, W> {
                 }
                 unchanged => {
                     let outputs = unchanged.map(|(outputs, _)| outputs);
-                    self.runs.push(Run { tool, model, inputs, outputs: outputs.clone() });
+                    let run = Run { inputs, outputs: outputs.clone() };
+                    self.runs.entry((tool, model)).or_default().push(run);
                     outputs
                 }
             },
@@ -205,7 +207,7 @@ impl<'s, W: World> Search<'s, W> {
         for (port, held) in ports.iter().zip(made) {
             let mut held = self.accept(port, held, this)?;
             let own = &self.record.versions[held.version].history;
-            if !own.contains(&this.firing) {
+            if !own.contains(this.firing) {
                 let history = union([own, &this.history]);
                 held = self.hold(&port.name, held.artifact, &Try { history, ..*this });
             }

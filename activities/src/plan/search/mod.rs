@@ -6,12 +6,13 @@
 mod doing;
 mod queries;
 
-use std::rc::Rc;
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use hubwright_metamodel::expr::{Code, Expr};
 use hubwright_metamodel::progress::{self, Tally};
 use hubwright_metamodel::{Diagnostic, ElementId, Failure, Result, Value};
+use rustc_hash::FxHashMap;
 
 use self::doing::Run;
 use self::queries::{Answer, Manager};
@@ -68,7 +69,8 @@ struct Search<'s, W> {
     most_firings: usize,
     /// The firings that have made the model what it is, and the last of them.
     model: (History, Option<usize>),
-    runs: Vec<Run>,
+    /// By their tool, and the firing that had changed the model last.
+    runs: FxHashMap<(usize, Option<usize>), Vec<Run>>,
     answers: Vec<Answer>,
     design: Vec<Artifact>,
 }
@@ -91,6 +93,16 @@ struct Task<'t> {
     managers: &'t [Manager],
     /// Its position in its flow.
     position: usize,
+}
+
+/// A flow that is being done.
+struct Underway<'u> {
+    /// The version of each step.
+    tasks: Vec<usize>,
+    /// Each specification as it was made last. After going back, those of later steps are made
+    /// again before they are read.
+    made: RefCell<Vec<Option<Held>>>,
+    managers: &'u [Manager],
 }
 
 /// Why the search goes back.
@@ -129,7 +141,7 @@ pub fn carry_out<W: World>(
     let outcome = search.choose(&task, &[Way::By(0)], &|search, outputs| {
         let latest = search.record.firings.iter().rposition(|it| it.depth == 0).unwrap_or(0);
         if let Err(failure) = search.world.verify_model() {
-            let blamed = union([&search.model.0, &Rc::new([latest].into())]);
+            let blamed = union([&search.model.0, &History::of(latest)]);
             return Err(search.fail(latest, failure, blamed));
         }
         search.design = outputs.into_iter().map(|held| held.artifact).collect();
@@ -166,7 +178,7 @@ impl<'s, W: World> Search<'s, W> {
             for attempt in 1..=attempts {
                 let (state, model) = (self.world.state(), self.model.clone());
                 let (firing, entries) = (self.fire(task, way, attempt)?, self.record.entries.len());
-                let history = union([&basis, &Rc::new([firing].into())]);
+                let history = union([&basis, &History::of(firing)]);
                 let Err(setback) = self.perform(task, way, firing, history, next) else {
                     self.record.firings[firing].is_kept = true;
                     return Ok(());
@@ -174,7 +186,7 @@ impl<'s, W: World> Search<'s, W> {
                 self.world.restore(state);
                 self.model = model;
                 match setback {
-                    Setback::Blaming(more) if more.contains(&firing) => {
+                    Setback::Blaming(more) if more.contains(firing) => {
                         blamed = union([&blamed, &more])
                     }
                     other => return Err(other),
@@ -191,35 +203,34 @@ impl<'s, W: World> Search<'s, W> {
         Err(Setback::Blaming(blamed))
     }
 
-    /// Does the steps of a flow from `stage` on. `tasks` has the version of each.
+    /// Does the steps of a flow from `stage` on.
     fn follow(
         &mut self,
-        (owner, position): (usize, usize),
-        tasks: &[usize],
-        made: Vec<Option<Held>>,
-        managers: &[Manager],
-        next: &dyn Fn(&mut Self, Vec<Option<Held>>) -> Outcome,
+        stage: &Stage,
+        underway: &Underway,
+        next: &dyn Fn(&mut Self) -> Outcome,
     ) -> Outcome {
-        let flow = self.grammar.flow_of(owner);
-        let Some(step) = flow.steps.get(position) else { return next(self, made) };
-        let sorts = made.iter().map(|held| held.as_ref()?.artifact.sort).collect();
-        let ways = self.completeness.viable(&Stage { owner, step: position, sorts });
+        let flow = self.grammar.flow_of(stage.owner);
+        let Some(step) = flow.steps.get(stage.step) else { return next(self) };
+        let ways = self.completeness.viable(stage);
+        let (made, managers) = (&underway.made, underway.managers);
         let touched = step.inputs.iter().flatten().chain(&step.outputs);
         let task = Task {
             step,
-            version: tasks[position],
-            inputs: step.inputs.iter().map(|&input| made[input?].clone()).collect(),
+            version: underway.tasks[stage.step],
+            inputs: step.inputs.iter().map(|&input| made.borrow()[input?].clone()).collect(),
             names: touched.map(|&it| flow.specifications[it].clone()).collect(),
             managers,
-            position,
+            position: stage.step,
         };
         self.choose(&task, &ways, &|search, outputs| {
-            let mut made = made.clone();
+            let sorts = outputs.iter().map(|held| held.artifact.sort).collect();
+            let after = search.completeness.after(stage, sorts);
             for (&output, held) in step.outputs.iter().zip(outputs) {
                 search.remember(managers, &flow.specifications[output], &held.artifact);
-                made[output] = Some(held);
+                made.borrow_mut()[output] = Some(held);
             }
-            search.follow((owner, position + 1), tasks, made, managers, next)
+            search.follow(&after, underway, next)
         })
     }
 
