@@ -7,8 +7,9 @@ use hubwright_activities::plan::{Artifact, Behavior, Body, Condition, Grammar, P
 use hubwright_metamodel::expr::{Code, Expr, ExprKind};
 use hubwright_metamodel::uml::{Content, Names, Property, Scalar, Type};
 use hubwright_metamodel::{
-    Diagnostic, Element, Failure, Feature, Metaclass, Path, Report, Result, Value,
+    Diagnostic, Element, ElementId, Failure, Feature, Metaclass, Path, Report, Result, Value,
 };
+use rustc_hash::FxHashMap;
 
 use super::flow;
 use super::kinds::Kinds;
@@ -21,18 +22,19 @@ pub(super) struct Reader<'r, 'h> {
     lexicon: Arc<Lexicon>,
     /// The activities that the grammar needs, in its order.
     reached: Vec<Element<'h>>,
-    /// Every production, with its task.
-    productions: Vec<(Element<'h>, Element<'h>)>,
+    positions: FxHashMap<ElementId, usize>,
+    /// Every production, by its task.
+    productions: FxHashMap<ElementId, Vec<Element<'h>>>,
 }
 
 /// All faults are reported at once.
 pub(super) fn read(workspace: &mut Workspace, process: Element) -> Result<(Grammar, Kinds)> {
     let (hub, mut errors) = (process.hub(), Report::default());
-    let mut productions = Vec::new();
+    let mut productions = FxHashMap::<_, Vec<_>>::default();
     for activity in hub.elements().filter(|it| it.is_a(Metaclass::Activity)) {
         match activity.application("production").map(|applied| applied.element("task")) {
             Some(Some(task)) if is_abstract(task) && !is_abstract(activity) => {
-                productions.push((activity, task))
+                productions.entry(task.id()).or_default().push(activity)
             }
             Some(_) => errors.push(
                 Diagnostic::error(format!(
@@ -46,8 +48,9 @@ pub(super) fn read(workspace: &mut Workspace, process: Element) -> Result<(Gramm
         }
     }
     let (names, kinds, lexicon) = (Names::of(hub), Kinds::default(), Lexicon::of(hub));
-    let mut reader =
-        Reader { workspace, names, kinds, lexicon, reached: vec![process], productions };
+    let (reached, positions) = Default::default();
+    let mut reader = Reader { workspace, names, kinds, lexicon, reached, positions, productions };
+    reader.reach(process);
     let (mut behaviors, mut next) = (Vec::new(), 0);
     while let Some(&activity) = reader.reached.get(next) {
         match reader.behavior(activity) {
@@ -66,7 +69,7 @@ pub(super) fn read(workspace: &mut Workspace, process: Element) -> Result<(Gramm
 impl<'h> Reader<'_, 'h> {
     /// The position of an activity in the grammar, to which it is added if it is new.
     pub(super) fn reach(&mut self, activity: Element<'h>) -> usize {
-        self.reached.iter().position(|&known| known == activity).unwrap_or_else(|| {
+        *self.positions.entry(activity.id()).or_insert_with(|| {
             self.reached.push(activity);
             self.reached.len() - 1
         })
@@ -135,8 +138,7 @@ impl<'h> Reader<'_, 'h> {
             ));
             return Err(error.hint("move it into a production").into());
         }
-        let mut own: Vec<_> =
-            self.productions.iter().filter(|it| it.1 == task).map(|it| it.0).collect();
+        let mut own = self.productions.get(&task.id()).cloned().unwrap_or_default();
         own.sort_by(|a, b| rating(*b).total_cmp(&rating(*a)));
         let mut errors = Vec::new();
         for &production in &own {
@@ -174,7 +176,8 @@ impl<'h> Reader<'_, 'h> {
                     }
                 }
             });
-            let hint = "a production's parameters have the names and the types of its task's, or narrower classes";
+            let hint = "a production's parameters have the names and the types of its task's, \
+                        or narrower classes";
             errors.extend(
                 taken
                     .chain(given)

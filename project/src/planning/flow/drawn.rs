@@ -1,8 +1,11 @@
 //! What a flow has only as a graph: pins, object flows and the order of its nodes.
 
+use std::collections::BTreeSet;
+
 use hubwright_metamodel::expr::{self, Code};
 use hubwright_metamodel::uml::ValueSpec;
 use hubwright_metamodel::{Diagnostic, Element, Feature, Metaclass, Result};
+use rustc_hash::FxHashMap;
 
 use super::{Draft, only_tasks};
 
@@ -54,9 +57,8 @@ impl<'h> Draft<'_, '_, 'h> {
 
 /// The nodes, each after those that a flow leads from, and otherwise as they are written.
 pub(super) fn in_order(activity: Element<'_>) -> Result<Vec<Element<'_>>> {
-    let mut open: Vec<_> =
-        activity.children().filter(|it| it.is_a(Metaclass::ActivityNode)).collect();
-    if let Some(choice) = open.iter().find(|it| it.is_a(Metaclass::DecisionNode)) {
+    let nodes: Vec<_> = activity.children().filter(|it| it.is_a(Metaclass::ActivityNode)).collect();
+    if let Some(choice) = nodes.iter().find(|it| it.is_a(Metaclass::DecisionNode)) {
         return Err(only_tasks("choose or repeat").or_at(choice.place()));
     }
     let end = |edge: Element<'_>, feature| {
@@ -66,13 +68,25 @@ pub(super) fn in_order(activity: Element<'_>) -> Result<Vec<Element<'_>>> {
     let edges = activity
         .owned(Feature::Edge)
         .filter_map(|it| end(it, Feature::Source).zip(end(it, Feature::Target)));
-    let (mut edges, mut ordered): (Vec<_>, _) = (edges.collect(), Vec::new());
-    while let Some(at) = open.iter().position(|node| edges.iter().all(|edge| edge.1 != node.id())) {
-        edges.retain(|edge| edge.0 != open[at].id());
-        ordered.push(open.remove(at));
+    let positions: FxHashMap<_, _> = nodes.iter().map(|it| it.id()).zip(0_usize..).collect();
+    let mut awaited = vec![0_usize; nodes.len()];
+    let mut followers = FxHashMap::<_, Vec<usize>>::default();
+    for (source, target) in edges {
+        let Some(&target) = positions.get(&target) else { continue };
+        awaited[target] += 1;
+        followers.entry(source).or_default().push(target);
     }
-    match open.first() {
-        Some(stuck) => Err(only_tasks("run in a circle").or_at(stuck.place())),
+    let mut ready: BTreeSet<_> = (0..nodes.len()).filter(|&at| awaited[at] == 0).collect();
+    let mut ordered = Vec::new();
+    while let Some(at) = ready.pop_first() {
+        ordered.push(nodes[at]);
+        for follower in followers.remove(&nodes[at].id()).unwrap_or_default() {
+            awaited[follower] -= 1;
+            ready.extend((awaited[follower] == 0).then_some(follower));
+        }
+    }
+    match awaited.iter().position(|&flows| flows > 0) {
+        Some(stuck) => Err(only_tasks("run in a circle").or_at(nodes[stuck].place())),
         None => Ok(ordered),
     }
 }
