@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hubwright_activities::Lexicon;
 use hubwright_activities::plan::{Artifact, Behavior, Condition, Port, Sort, World};
-use hubwright_analysis::equations::Verdict;
+use hubwright_analysis::equations::{self, Scope, Verdict};
 use hubwright_metamodel::expr::{Code, Expr};
 use hubwright_metamodel::{Diagnostic, ElementId, Failure, Path, Report, Result, Severity, Value};
 
@@ -22,6 +22,22 @@ pub(super) struct Workshop<'w> {
     lexicon: Arc<Lexicon>,
     /// The names of the files that conversions have made.
     converted: Vec<Value>,
+}
+
+/// What a flow has made, without the model, which has to be solved anew each time a try is dropped.
+struct Results<'r>(&'r [(Arc<str>, Value)]);
+
+impl Results<'_> {
+    /// `None` if they are not enough.
+    fn value_of(&self, code: &Code, expr: &Expr) -> Option<Value> {
+        equations::evaluate(code, expr, self).ok()
+    }
+}
+
+impl Scope for Results<'_> {
+    fn variable(&self, name: &str) -> Option<Value> {
+        self.0.iter().find(|(known, _)| **known == *name).map(|(_, value)| value.clone())
+    }
 }
 
 impl Workspace {
@@ -177,16 +193,24 @@ impl World for Workshop<'_> {
         variables: &[(Arc<str>, Value)],
         sort: Sort,
     ) -> Result<Artifact> {
-        let value = self.workspace.value_with(code, expr, variables)?;
+        let value = match Results(variables).value_of(code, expr) {
+            Some(value) => value,
+            None => self.workspace.value_with(code, expr, variables)?,
+        };
         self.kinds.artifact(self.workspace, value, sort)
     }
 
     fn verify(&mut self, condition: &Condition, variables: &[(Arc<str>, Value)]) -> Result<()> {
         let Condition { code, expr, names } = condition;
         let (text, place, path) = (code.text(), code.place(&expr.range), expr.as_path());
-        self.workspace.solved()?;
-        let requirement =
-            self.workspace.requirements().into_iter().find(|it| Some(&it.path) == path.as_ref());
+        let plain = Results(variables).value_of(code, expr);
+        let mut requirement = None;
+        if plain.is_none() {
+            self.workspace.solved()?;
+            let mut all = self.workspace.requirements().into_iter();
+            requirement = all.find(|it| Some(&it.path) == path.as_ref());
+        }
+        let solved = || self.workspace.value_with(code, expr, variables).map_err(mistaken);
         let message = match requirement {
             Some(it) if it.verdict == Verdict::Pass => return Ok(()),
             Some(it) if it.verdict == Verdict::Unknown => format!("`{text}` cannot be checked"),
@@ -194,7 +218,7 @@ impl World for Workshop<'_> {
                 format!("`{text}` is not met: its margin is {:#}", it.margin)
             }
             Some(_) => format!("`{text}` is not met"),
-            None => match self.workspace.value_with(code, expr, variables).map_err(mistaken)? {
+            None => match plain.map_or_else(solved, Ok)? {
                 Value::Boolean(true) => return Ok(()),
                 Value::Boolean(false) => {
                     let used =
