@@ -106,13 +106,20 @@ impl Move {
         }
     }
 
-    /// A value whose references follow the move.
-    pub(crate) fn followed_by(&self, value: &Value) -> Value {
+    /// What becomes of a path through several moves in turn.
+    pub fn path_after(moves: &[Self], path: &Path) -> Option<Path> {
+        moves.iter().try_fold(path.clone(), |path, moved| moved.applied_to(&path))
+    }
+
+    /// A value whose references follow the moves.
+    pub(crate) fn value_after(moves: &[Self], value: &Value) -> Value {
         match value {
             Value::Reference(path) => {
-                self.applied_to(path).map_or(Value::Unknown, Value::Reference)
+                Self::path_after(moves, path).map_or(Value::Unknown, Value::Reference)
             }
-            Value::List(items) => items.iter().map(|item| self.followed_by(item)).collect(),
+            Value::List(items) if !moves.is_empty() => {
+                items.iter().map(|item| Self::value_after(moves, item)).collect()
+            }
             other => other.clone(),
         }
     }

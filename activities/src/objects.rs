@@ -84,10 +84,10 @@ impl<'h> Objects<'h> {
     }
 
     /// Keeps each object's path right. One that is gone from the model is destroyed.
-    pub(crate) fn follow(&mut self, moved: &Move) {
+    pub(crate) fn follow(&mut self, moves: &[Move]) {
         self.by_path.clear();
         for (at, object) in self.all.iter_mut().enumerate() {
-            *object = match moved.applied_to(&object.path) {
+            *object = match Move::path_after(moves, &object.path) {
                 Some(path) => Object { path, ..std::mem::take(object) },
                 None => {
                     let path = Path::default().with("deleted").with(at);

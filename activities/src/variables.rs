@@ -32,8 +32,8 @@ impl Variables {
     }
 
     /// Keeps references on the instances that they stand for.
-    pub(crate) fn follow(&mut self, moved: &Move) {
-        self.0.values_mut().for_each(|value| *value = moved.followed_by(value));
+    pub(crate) fn follow(&mut self, moves: &[Move]) {
+        self.0.values_mut().for_each(|value| *value = Move::value_after(moves, value));
     }
 }
 

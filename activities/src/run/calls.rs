@@ -13,7 +13,7 @@ use crate::library::{Primitive, Undefined};
 use crate::objects::{Item, ObjectId};
 use crate::program::{Activity, Callee, Shape, Variable};
 use crate::variables::about;
-use crate::{Argument, Invocation, Observation, Ticket, Variables, label};
+use crate::{Argument, Invocation, Move, Observation, Ticket, Variables, label};
 
 /// Deeper calls are taken for a recursion without end.
 const MAX_CALL_DEPTH: usize = 1000;
@@ -353,11 +353,10 @@ impl<'h> Run<'_, 'h> {
         mut arguments: Vec<Argument>,
         place: Place,
     ) -> Result<()> {
-        for moved in self.join_all(site.scope)? {
-            for argument in &mut arguments {
-                argument.value = moved.followed_by(&argument.value);
-                argument.path = argument.path.as_ref().and_then(|path| moved.applied_to(path));
-            }
+        let moves = self.join_all(site.scope)?;
+        for argument in &mut arguments {
+            argument.value = Move::value_after(&moves, &argument.value);
+            argument.path = argument.path.as_ref().and_then(|it| Move::path_after(&moves, it));
         }
         let is_concurrent =
             !self.jobs.is_empty() || self.agenda.iter().any(|(_, it)| !matches!(it, Task::Settle));

@@ -122,27 +122,29 @@ impl<'h> Run<'_, 'h> {
     /// Keeps every reference on the instance that it stands for, and returns what has moved.
     pub(super) fn follow_moves(&mut self) -> Vec<Move> {
         let moves = self.host.take_moves();
-        moves.iter().for_each(|moved| self.follow(moved));
+        if !moves.is_empty() {
+            self.follow(&moves);
+        }
         moves
     }
 
-    fn follow(&mut self, moved: &Move) {
-        self.objects.follow(moved);
-        self.frames.values_mut().for_each(|frame| frame.variables.follow(moved));
+    fn follow(&mut self, moves: &[Move]) {
+        self.objects.follow(moves);
+        self.frames.values_mut().for_each(|frame| frame.variables.follow(moves));
         let returned = self.agenda.iter_mut().filter_map(|(_, task)| match task {
             Task::Return { results, .. } => Some(results),
             _ => None,
         });
         let values = returned.chain(&mut self.outputs).flatten();
-        values.for_each(|value| *value = moved.followed_by(value));
+        values.for_each(|value| *value = Move::value_after(moves, value));
     }
 
     /// Gives a value at a path that may start at an object of the run.
     pub(super) fn give(
         &mut self,
         scope: ScopeId,
-        mut path: Path,
-        mut value: Value,
+        path: Path,
+        value: Value,
         place: Place,
     ) -> Result<()> {
         let mut prefixes = (1..path.steps().len()).map(|length| path.steps().split_at(length));
@@ -167,11 +169,9 @@ impl<'h> Run<'_, 'h> {
         }
         let mut needed = self.transients(&value);
         needed.extend(root.map(|(object, _)| object));
-        for moved in self.join_model(&needed, scope)? {
-            (path, value) =
-                (moved.applied_to(&path).unwrap_or_default(), moved.followed_by(&value));
-        }
-        self.host.assign(&path, value, place)?;
+        let moves = self.join_model(&needed, scope)?;
+        let path = Move::path_after(&moves, &path).unwrap_or_default();
+        self.host.assign(&path, Move::value_after(&moves, &value), place)?;
         self.follow_moves();
         Ok(())
     }
@@ -189,14 +189,10 @@ impl<'h> Run<'_, 'h> {
                 .into_iter()
                 .try_for_each(|it| self.localize(scope, it, locals));
         };
-        let held = self.transients(&value);
-        let mut value = value;
-        for moved in self.join_model(&held, scope)? {
-            value = moved.followed_by(&value);
-            locals.iter_mut().for_each(|(_, local)| *local = moved.followed_by(local));
-        }
+        let moves = self.join_model(&self.transients(&value), scope)?;
+        locals.iter_mut().for_each(|(_, local)| *local = Move::value_after(&moves, local));
         if !matches!(expr.kind, ExprKind::Name(_)) {
-            expr.kind = expr::value(&value).kind;
+            expr.kind = expr::value(&Move::value_after(&moves, &value)).kind;
         }
         Ok(())
     }
@@ -233,7 +229,7 @@ impl<'h> Run<'_, 'h> {
     /// A value whose objects have all joined the model.
     pub(super) fn settled(&mut self, value: Value, scope: ScopeId) -> Result<Value> {
         let moves = self.join_model(&self.transients(&value), scope)?;
-        Ok(moves.iter().fold(value, |value, moved| moved.followed_by(&value)))
+        Ok(Move::value_after(&moves, &value))
     }
 
     /// Has every object join the model that could be an instance in it.
@@ -280,7 +276,7 @@ impl<'h> Run<'_, 'h> {
             let class = name_of(*self.objects[id].types[0]);
             let (created, _) = self.reshape(Reshape::Create(class), scope)?;
             let moved = Move::Renamed(self.objects[id].path.clone(), created.unwrap_or_default());
-            self.follow(&moved);
+            self.follow(std::slice::from_ref(&moved));
             self.objects[id].is_resident = true;
             self.objects[id].features.clear();
             moves.push(moved);
