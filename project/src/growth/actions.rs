@@ -1,10 +1,10 @@
 //! The actions `create`, `link`, `unlink` and `delete`.
 
-use hubwright_activities::{Argument, Invocation, Reshape};
+use hubwright_activities::{Argument, Invocation, Move, Reshape};
 use hubwright_analysis::Kind;
 use hubwright_metamodel::{Diagnostic, Path, Result, Step, Value};
 
-use super::rules::Home;
+use super::rules::{Home, object};
 use crate::Workspace;
 
 /// Whether an action is one of these.
@@ -34,7 +34,8 @@ pub(crate) fn takes_only_path(
 /// `create(Class, home, property = value, ...)`, where the home is a name or a part.
 pub(crate) fn create(workspace: &mut Workspace, call: &Invocation) -> Result<Value> {
     let (plain, named): (Vec<_>, Vec<_>) = call.arguments.iter().partition(|it| it.name.is_none());
-    let usage = "write `create(Bolt)`, `create(Bolt, \"name\")` or `create(Bolt, owner.bolts, length = 20)`";
+    let usage = "write `create(Bolt)`, `create(Bolt, \"name\")` or \
+                 `create(Bolt, owner.bolts, length = 20)`";
     let refusal = |message: &str| Diagnostic::error(message).hint(usage);
     let (class, home) = match plain[..] {
         [class] => (class, None),
@@ -66,8 +67,14 @@ pub(crate) fn link(workspace: &mut Workspace, call: &Invocation) -> Result<Value
     let (mut holder, mut targets) = (path(property)?.clone(), instances(instance)?);
     targets.reverse();
     while let Some(target) = targets.pop() {
-        let change = Reshape::Link { holder: holder.clone(), index, target };
-        follow(workspace, change, call, std::iter::once(&mut holder).chain(&mut targets))?;
+        let known = workspace.growth.moves.len();
+        workspace.grow(Reshape::Link { holder: holder.clone(), index, target }, &call.rule)?;
+        let moves = &workspace.growth.moves[known..];
+        if !moves.is_empty() {
+            for path in std::iter::once(&mut holder).chain(&mut targets) {
+                *path = Move::path_after(moves, path).unwrap_or_default();
+            }
+        }
         index = index.map(|index| index + 1);
     }
     Ok(Value::Unknown)
@@ -91,12 +98,9 @@ pub(crate) fn unlink(workspace: &mut Workspace, call: &Invocation) -> Result<Val
             .into());
     }
     let goes = |target: &Path| wanted.as_ref().is_none_or(|wanted| wanted.contains(target));
-    let doomed =
-        items.into_iter().rev().filter(|it| it.target().is_some_and(|it| goes(&it.path())));
-    for item in doomed.map(|item| item.path()).collect::<Vec<_>>() {
-        workspace.grow(Reshape::Unlink(item), &call.rule)?;
-    }
-    Ok(Value::Unknown)
+    let doomed = items.into_iter().filter(|it| it.target().is_some_and(|it| goes(&it.path())));
+    let doomed: Vec<_> = doomed.map(|item| item.path()).collect();
+    workspace.take_away(&doomed, &call.rule).map(|()| Value::Unknown)
 }
 
 /// `delete(instance)`, or a list of them.
@@ -104,31 +108,10 @@ pub(crate) fn delete(workspace: &mut Workspace, call: &Invocation) -> Result<Val
     let [Some(instance)] = call.bind(["instance"])? else {
         return Err(Diagnostic::error("`delete` needs an instance, or a list of them").into());
     };
-    let mut doomed = instances(instance)?;
-    while let Some(path) = doomed.pop() {
-        // One that went with its owner has an empty path.
-        if !path.steps().is_empty() {
-            follow(workspace, Reshape::Delete(path), call, doomed.iter_mut())?;
-        }
-    }
-    Ok(Value::Unknown)
-}
-
-/// Makes a change, and keeps some paths on their instances.
-fn follow<'p>(
-    workspace: &mut Workspace,
-    change: Reshape,
-    call: &Invocation,
-    paths: impl Iterator<Item = &'p mut Path>,
-) -> Result<()> {
-    let known = workspace.growth.moves.len();
-    workspace.grow(change, &call.rule)?;
-    for path in paths {
-        let mut moves = workspace.growth.moves[known..].iter();
-        *path =
-            moves.try_fold(path.clone(), |path, moved| moved.applied_to(&path)).unwrap_or_default();
-    }
-    Ok(())
+    let (named, product) = (instances(instance)?, workspace.sketch()?.0);
+    let own = named.iter().map(|path| object(product, path).map(|found| found.path()));
+    let doomed: Vec<_> = own.collect::<Result<_>>()?;
+    workspace.take_away(&doomed, &call.rule).map(|()| Value::Unknown)
 }
 
 fn path(argument: &Argument) -> Result<&Path> {

@@ -1,12 +1,14 @@
 //! Creating, linking and deleting: what the model allows, and the changes that each comes to.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use hubwright_activities::{Move, Reshape};
-use hubwright_analysis::{Kind, Node, Product};
+use hubwright_analysis::{Kind, Node, NodeId, Product};
 use hubwright_metamodel::edit::name_of;
 use hubwright_metamodel::uml::{Class, Property, Type};
 use hubwright_metamodel::{Diagnostic, Failure, Feature, Metaclass, Path, Result, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Change;
 use super::layer::as_item;
@@ -41,10 +43,21 @@ impl Workspace {
             Reshape::Link { holder, index, target } => {
                 plan.link(product.find(&holder)?, index, object(product, &target)?)?
             }
-            Reshape::Unlink(path) => plan.remove(product.find(&path)?)?,
-            Reshape::Delete(path) => plan.remove(object(product, &path)?)?,
+            Reshape::Unlink(path) => plan.remove(product, &[product.find(&path)?])?,
+            Reshape::Delete(path) => plan.remove(product, &[object(product, &path)?])?,
         }
         self.carry_out(plan, Some(rule)).map(|()| None)
+    }
+
+    /// Takes away the instances and references at these paths in one change of the model.
+    pub(super) fn take_away(&mut self, paths: &[Path], rule: &str) -> Result<()> {
+        if paths.is_empty() {
+            return Ok(());
+        }
+        let (mut plan, product) = (Plan::default(), self.sketch()?.0);
+        let nodes: Vec<_> = paths.iter().map(|path| product.find(path)).collect::<Result<_>>()?;
+        plan.remove(product, &nodes)?;
+        self.carry_out(plan, Some(rule))
     }
 
     /// Makes an instance with values for some of its properties, and returns its path.
@@ -134,7 +147,9 @@ impl Workspace {
                 }
             }
             (Some(holder), Value::Unknown) if holder.target().is_none() => return Ok(true),
-            (Some(holder), Value::Unknown) if holder.kind() != Kind::List => plan.remove(holder)?,
+            (Some(holder), Value::Unknown) if holder.kind() != Kind::List => {
+                plan.remove(product, &[holder])?
+            }
             (Some(holder), _) if holder.kind() == Kind::List => {
                 let message = format!("`{path}`: expected a list, found {}", value.describe());
                 return Err(Diagnostic::error(message)
@@ -214,7 +229,7 @@ impl Plan {
                 .hint("a part has one owner, and does not contain that")
                 .into());
         }
-        let to = self.moves.iter().try_fold(from.clone(), |path, moved| moved.applied_to(&path));
+        let to = Move::path_after(&self.moves, &from);
         let to =
             to.ok_or_else(|| Diagnostic::error(format!("`{from}` is a part of what it replaces")))?;
         if is_part {
@@ -232,7 +247,7 @@ impl Plan {
         let path = holder.path();
         if holder.kind() != Kind::List {
             if holder.kind() == Kind::Object {
-                self.drop_references(holder);
+                self.drop_references(holder.product(), &FxHashSet::from_iter([holder.id()]));
                 self.moves.push(Move::Gone(path.clone()));
             }
             return Ok(path);
@@ -256,39 +271,39 @@ impl Plan {
         Ok(path.with(index))
     }
 
-    /// Takes away an instance, a part or a reference.
-    fn remove(&mut self, node: Node) -> Result<()> {
-        let path = node.path();
-        let list = node.parent().filter(|parent| parent.kind() == Kind::List);
-        let is_needed = match node.property() {
-            Some(property) => {
-                list.is_none() && property.is_part() && property.multiplicity().lower > 0
+    /// Takes away instances, parts or references.
+    fn remove(&mut self, product: &Product, nodes: &[Node]) -> Result<()> {
+        let doomed: FxHashSet<_> = nodes.iter().map(|node| node.id()).collect();
+        let (mut paths, mut seen) = (Vec::new(), FxHashSet::default());
+        for &node in nodes.iter().rev() {
+            let goes_with_owner = node.parent().is_some_and(|owner| is_within(owner, &doomed));
+            if !goes_with_owner && seen.insert(node.id()) {
+                check_can_go(node)?;
+                paths.push(node.path());
             }
-            None => node.instance().is_none(),
-        };
-        if is_needed || node.ancestors().any(|above| above.link().is_some()) {
-            let error = Diagnostic::error(format!("the model cannot do without `{path}`"));
-            return Err(error
-                .hint("only an instance, an item of a list and an optional part can go")
-                .into());
         }
-        list.map_or(Ok(()), check_can_shift)?;
-        let mut moves = vec![Move::Gone(path.clone())];
-        moves.extend(as_item(&path).map(|(list, index)| Move::Shifted(list, index + 1, -1)));
-        self.pin_references(node.product(), &moves[1..]);
-        self.drop_references(node);
-        self.changes.push(Change::Remove { remove: path });
-        self.moves.extend(moves);
+        // The deepest go first, and the last of a list, so that none moves one that is yet to go.
+        paths.sort_by_cached_key(|it| Reverse((it.steps().len(), as_item(it).map(|item| item.1))));
+        let shift = |(list, index): (Path, usize)| Move::Shifted(list, index + 1, -1);
+        let first_gaps: FxHashMap<_, _> = paths.iter().filter_map(as_item).collect();
+        self.pin_references(product, &first_gaps.into_iter().map(shift).collect::<Vec<_>>());
+        self.drop_references(product, &doomed);
+        for path in paths {
+            self.moves.push(Move::Gone(path.clone()));
+            self.moves.extend(as_item(&path).map(shift));
+            self.changes.push(Change::Remove { remove: path });
+        }
         Ok(())
     }
 
-    /// Takes away the references to a node and its parts from elsewhere, the last of a list first.
-    fn drop_references(&mut self, node: Node) {
-        let is_within = |found: Node| found.ancestors().any(|above| above == node);
-        let references = node.product().nodes().filter(|found| found.kind() == Kind::Reference);
-        let dangling =
-            references.filter(|it| it.target().is_some_and(is_within) && !is_within(*it));
-        let paths: Vec<_> = dangling.map(Node::path).collect();
+    /// Takes away the references from elsewhere into some nodes, the last of a list first.
+    fn drop_references(&mut self, product: &Product, doomed: &FxHashSet<NodeId>) {
+        let dangles = |it: &Node| {
+            it.kind() == Kind::Reference
+                && it.target().is_some_and(|target| is_within(target, doomed))
+                && !is_within(*it, doomed)
+        };
+        let paths: Vec<_> = product.nodes().filter(dangles).map(Node::path).collect();
         self.changes.extend(paths.into_iter().rev().map(|remove| Change::Remove { remove }));
     }
 
@@ -332,6 +347,24 @@ fn holding<'p>(holder: Node<'p>, class: Class) -> Result<Property<'p>> {
     Err(Diagnostic::error(error).into())
 }
 
+fn is_within(node: Node, tops: &FxHashSet<NodeId>) -> bool {
+    node.ancestors().any(|above| tops.contains(&above.id()))
+}
+
+fn check_can_go(node: Node) -> Result<()> {
+    let list = node.parent().filter(|parent| parent.kind() == Kind::List);
+    let is_needed = match node.property() {
+        Some(property) => list.is_none() && property.is_part() && property.multiplicity().lower > 0,
+        None => node.instance().is_none(),
+    };
+    if is_needed || node.ancestors().any(|above| above.link().is_some()) {
+        let error = Diagnostic::error(format!("the model cannot do without `{}`", node.path()));
+        let hint = "only an instance, an item of a list and an optional part can go";
+        return Err(error.hint(hint).into());
+    }
+    list.map_or(Ok(()), check_can_shift)
+}
+
 /// An item takes its defaults from the one in its position, so those have to stay where they are.
 fn check_can_shift(list: Node) -> Result<()> {
     let has_defaults = list.property().and_then(Property::default_value).is_some_and(|default| {
@@ -347,7 +380,7 @@ fn check_can_shift(list: Node) -> Result<()> {
     Err(error.hint("give those in the instance, or create them in the activity").into())
 }
 
-fn object<'p>(product: &'p Product, path: &Path) -> Result<Node<'p>> {
+pub(super) fn object<'p>(product: &'p Product, path: &Path) -> Result<Node<'p>> {
     let found = product.find(path)?.target().filter(|found| found.kind() == Kind::Object);
     found.ok_or_else(|| Diagnostic::error(format!("`{path}` is not an instance")).into())
 }

@@ -174,6 +174,23 @@ fn references_stay_on_their_instances_while_lists_change() {
 }
 
 #[test]
+fn a_list_is_deleted_at_once_in_any_order() {
+    let doomed = "[tray.bolts[3], tray.bolts[0], tray.bolts[1], tray.bolts[0]]";
+    assert_leaves(
+        &format!("link(tray.liked, tray.bolts); delete({doomed})"),
+        "[count(tray.bolts), count(tray.liked), tray.liked[0].size, loose.twin.size]",
+        json!([1, 1, 3, 3]),
+    );
+    assert_leaves("delete([tray.bolts[1], tray, tray.own])", "[count(Bolt)]", json!([1]));
+    // Expanding the model for each would take minutes.
+    assert_leaves(
+        "for i in 1..3000 { create(Bolt, tray.bolts, size = i) }; delete(tray.bolts[1..3002])",
+        "tray.bolts.size",
+        json!([1, 3000]),
+    );
+}
+
+#[test]
 fn what_the_model_cannot_hold_is_refused() {
     for (body, expected) in [
         ("create(Tool)", "`Tool` is abstract"),
