@@ -4,7 +4,7 @@ use hubwright_activities::{Argument, Invocation, Move, Reshape};
 use hubwright_analysis::Kind;
 use hubwright_metamodel::{Diagnostic, Path, Result, Step, Value};
 
-use super::rules::{Home, object};
+use super::rules::{Home, is_derived, object};
 use crate::Workspace;
 
 /// Whether an action is one of these.
@@ -96,6 +96,11 @@ pub(crate) fn unlink(workspace: &mut Workspace, call: &Invocation) -> Result<Val
             .at(property.place.clone())
             .hint("`delete` takes away instances and parts")
             .into());
+    }
+    if is_derived(holder) {
+        let error = Diagnostic::error(format!("`{}` is an inverse", holder.path()));
+        let hint = "unlink the reference at the other end";
+        return Err(error.at(property.place.clone()).hint(hint).into());
     }
     let goes = |target: &Path| wanted.as_ref().is_none_or(|wanted| wanted.contains(target));
     let doomed = items.into_iter().filter(|it| it.target().is_some_and(|it| goes(&it.path())));

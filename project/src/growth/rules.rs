@@ -302,6 +302,7 @@ impl Plan {
             it.kind() == Kind::Reference
                 && it.target().is_some_and(|target| is_within(target, doomed))
                 && !is_within(*it, doomed)
+                && !is_derived(*it)
         };
         let paths: Vec<_> = product.nodes().filter(dangles).map(Node::path).collect();
         self.changes.extend(paths.into_iter().rev().map(|remove| Change::Remove { remove }));
@@ -312,6 +313,7 @@ impl Plan {
         let is_written = |node: &Node| {
             node.kind() == Kind::Reference
                 && node.spec().is_some_and(|it| it.is_a(Metaclass::OpaqueExpression))
+                && !is_derived(*node)
         };
         for reference in product.nodes().filter(is_written) {
             let Some((target, class)) = reference.target().zip(reference.class()) else { continue };
@@ -349,6 +351,14 @@ fn holding<'p>(holder: Node<'p>, class: Class) -> Result<Property<'p>> {
 
 fn is_within(node: Node, tops: &FxHashSet<NodeId>) -> bool {
     node.ancestors().any(|above| tops.contains(&above.id()))
+}
+
+/// Whether a member is an `@inverse` that no file states, so that the hub has nothing of it.
+pub(super) fn is_derived(member: Node) -> bool {
+    let Some(property) = member.property() else { return false };
+    let owner = member.ancestors().find(|above| above.kind() == Kind::Object);
+    property.redefinitions().iter().any(|it| it.application("inverse").is_some())
+        && owner.and_then(Node::instance).is_none_or(|it| it.slot(property.path_name()).is_none())
 }
 
 fn check_can_go(node: Node) -> Result<()> {

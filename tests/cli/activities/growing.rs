@@ -191,6 +191,26 @@ fn a_list_is_deleted_at_once_in_any_order() {
 }
 
 #[test]
+fn an_inverse_follows_a_deletion_and_is_not_changed_itself() {
+    let model = "
+    class Article { @inverse(Item.article) ref uses : Item[*]; quantity : Real = sum(uses.amount) }
+    class Item { ref article : Article; amount : Real }
+    class Kit { items : Item[*] }
+    instance bolt : Article
+    instance kit : Kit
+    activity pack {
+      for i in 1..4 { create(Item, kit.items, article = bolt, amount = i) }
+      delete([kit.items[1], kit.items[3]])
+    }
+    activity clear { unlink(bolt.uses) }";
+    let folder = Folder::project(model, &[]);
+    folder.run(0, &["run", "pack"]);
+    assert_eq!(folder.number("bolt.quantity"), 4.0);
+    assert!(!folder.read("hubwright.lock").contains("uses"));
+    folder.refuse(2, &["run", "clear"], &["`bolt.uses` is an inverse"]);
+}
+
+#[test]
 fn what_the_model_cannot_hold_is_refused() {
     for (body, expected) in [
         ("create(Tool)", "`Tool` is abstract"),
