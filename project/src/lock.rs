@@ -11,7 +11,7 @@ use hubwright_metamodel::{File, Report, Result, Source, Value};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Form;
-use crate::growth::Layer;
+use crate::growth::{Layer, read_lock};
 use crate::manifest::{check_format, from_toml};
 
 pub(crate) const LOCK: &str = "hubwright.lock";
@@ -78,7 +78,7 @@ impl Lock {
         struct Version {
             format: toml::Value,
         }
-        let mut lock = from_toml::<Self>(&source);
+        let mut lock = read_lock(source.text()).map_or_else(|| from_toml::<Self>(&source), Ok);
         // A long lock is read once. One that cannot be may be of a newer format.
         let format = match lock.as_mut().ok().and_then(|lock| lock.format.take()) {
             Some(format) => format,

@@ -7,6 +7,7 @@
 mod actions;
 mod directory;
 mod layer;
+mod reading;
 mod rules;
 mod touched;
 
@@ -21,6 +22,7 @@ pub(crate) use actions::{create, delete, is_rule, link, takes_only_path, unlink}
 pub(crate) use directory::Directory;
 use layer::Change;
 pub(crate) use layer::Layer;
+pub(crate) use reading::read_lock;
 pub(crate) use touched::Touched;
 
 use crate::lock::LOCK;
