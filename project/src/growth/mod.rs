@@ -48,35 +48,26 @@ impl Growth {
     /// A hub with layers laid over it. One that no longer fits is left out, with a warning.
     pub(crate) fn laid_over(
         &self,
-        mut hub: Arc<Hub>,
+        hub: Arc<Hub>,
         layers: &[Layer],
         report: &mut Report,
     ) -> Arc<Hub> {
         if let Some(ready) = &self.ready {
             return ready.clone();
         }
-        // Nearly always they all fit, and one copy of the hub is enough.
-        if layers.len() > 1 {
+        let mut fitting: Vec<_> = layers.iter().collect();
+        while !fitting.is_empty() {
             let (mut grown, mut directory) = ((*hub).clone(), Directory::default());
-            let fits =
-                |it: &Layer| layer::apply(&mut grown, &mut directory, &it.by, &it.changes).is_ok();
-            if layers.iter().all(fits) {
-                return grown.into();
-            }
-        }
-        for Layer { by, changes, .. } in layers {
-            let (mut grown, mut directory) = ((*hub).clone(), Directory::default());
-            match layer::apply(&mut grown, &mut directory, by, changes) {
-                Ok(()) => hub = grown.into(),
-                Err(failure) => {
-                    let cause = &failure.diagnostics()[0].message;
-                    let message = format!(
-                        "what `{by}` made no longer fits the model, and is left out: {cause}"
-                    );
-                    let warning = Diagnostic::warning(message).at(Place::File(LOCK.into()));
-                    report.push(warning.hint(format!("run `{by}` again")));
-                }
-            }
+            let misfit = fitting.iter().enumerate().find_map(|(at, it)| {
+                Some((at, layer::apply(&mut grown, &mut directory, &it.by, &it.changes).err()?))
+            });
+            let Some((at, failure)) = misfit else { return grown.into() };
+            // Some of its changes have been made, so the others are laid again without it.
+            let (by, cause) = (&fitting.remove(at).by, &failure.diagnostics()[0].message);
+            let message =
+                format!("what `{by}` made no longer fits the model, and is left out: {cause}");
+            let warning = Diagnostic::warning(message).at(Place::File(LOCK.into()));
+            report.push(warning.hint(format!("run `{by}` again")));
         }
         hub
     }
