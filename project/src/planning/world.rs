@@ -130,11 +130,8 @@ impl World for Workshop<'_> {
         let program = Workspace::compile_with(&self.lexicon, hub.element(activity))?;
         let (limit, mut report) = (workspace.calls.step_limit, Report::default());
         let (grown, set) = (workspace.lock.grown.clone(), set_values(workspace));
-        let results = program.run(workspace, &given.collect::<Vec<_>>(), limit, &mut report);
-        let results = results.and_then(|results| workspace.drain().map(|()| results));
-        let discarded = workspace.discard_sketch();
-        let results = results.and_then(|results| discarded.map(|()| results));
-        workspace.salvage();
+        let given: Vec<_> = given.collect();
+        let results = workspace.hosting(|host| program.run(host, &given, limit, &mut report));
         workspace.report.extend(report.diagnostics().iter().cloned());
         let results = results?;
         let output = |port: &Port| {

@@ -123,6 +123,14 @@ impl Workspace {
         set.iter().rposition(|path| product.get(path).is_some_and(|node| node.id() == own))
     }
 
+    /// Lets a program run. However that ends, it leaves no action under way and no sketch.
+    pub(crate) fn hosting<T>(&mut self, run: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outcome = run(self).and_then(|outcome| self.drain().map(|()| outcome));
+        let discarded = self.discard_sketch();
+        self.salvage();
+        outcome.and_then(|outcome| discarded.map(|()| outcome))
+    }
+
     /// Only design rules know how to work on a sketch.
     fn get_ready_for(&mut self, action: &str) -> Result<()> {
         if growth::is_rule(action) { Ok(()) } else { self.discard_sketch() }
@@ -130,10 +138,8 @@ impl Workspace {
 
     /// Gives a path a value that an activity has worked out.
     pub fn give(&mut self, path: &Path, value: &Value) -> Result<()> {
-        if self.give_grown(path, value)? {
-            return self.discard_sketch();
-        }
-        self.give_declared(path, value)
+        self.give_in_run(path, value)?;
+        self.discard_sketch()
     }
 
     /// The same for a statement, which may leave a sketch.
@@ -147,10 +153,6 @@ impl Workspace {
             self.exports.outdate();
             return self.assign_in_source(path, &target, value).inspect_err(|_| self.state = None);
         }
-        self.give_declared(path, value)
-    }
-
-    fn give_declared(&mut self, path: &Path, value: &Value) -> Result<()> {
         self.assign(path, value, |holder, value| {
             holder.accept(value).map_err(|failure| about(&holder.path().to_string(), failure))
         })

@@ -156,13 +156,13 @@ impl Workspace {
         self.tables = Some(Default::default());
         // Defaults are read before the first statement, and must not lag behind the bound files.
         let pulls_first = program.has_computed_default() && !program.callers("pull").is_empty();
-        let outcome = recalled
-            .and_then(|()| if pulls_first { self.pull() } else { Ok(()) })
-            .and_then(|()| program.execute(self, inputs, &limits, &mut report))
-            .and_then(|outcome| self.drain().map(|()| outcome));
-        let discarded = self.discard_sketch();
-        let outcome = outcome.and_then(|outcome| discarded.map(|()| outcome));
-        self.salvage();
+        let outcome = self.hosting(|workspace| {
+            recalled?;
+            if pulls_first {
+                workspace.pull()?;
+            }
+            program.execute(workspace, inputs, &limits, &mut report)
+        });
         self.tables = None;
         self.end_growth();
         self.report.extend(report.diagnostics().iter().cloned());
