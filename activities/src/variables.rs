@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hubwright_metamodel::uml::Scalar;
-use hubwright_metamodel::{Diagnostic, Failure, Limit, Path, Result, Step, Value};
+use hubwright_metamodel::{Diagnostic, Failure, Path, Result, Step, Value};
 use rustc_hash::FxHashMap;
 
 use crate::Move;
@@ -77,15 +77,6 @@ pub(crate) fn with_item(whole: &Value, steps: &[Step], part: Value) -> Result<Va
     let error = Diagnostic::error(format!("there is no {missing} in {}", whole.describe()));
     let is_past_end = matches!((whole, step), (Value::List(_), Step::Index(_)));
     Err(if is_past_end { error.hint(LENGTHENING) } else { error }.into())
-}
-
-/// Refuses a list with this many items, if that is too many.
-pub(crate) fn check_size(items: usize) -> Result<()> {
-    if items <= Limit::ListItems.get() {
-        return Ok(());
-    }
-    let message = format!("this makes a list of more than {} items", Limit::ListItems);
-    Err(Limit::ListItems.error(message).into())
 }
 
 /// Bounds the nesting of a list that a loop wraps in itself, so that walking one may recurse.

@@ -130,6 +130,15 @@ impl Display for Limit {
     }
 }
 
+/// Refuses to make a list with this many items, if that is too many.
+pub fn check_list(items: usize) -> Result<(), Diagnostic> {
+    let limit = Limit::ListItems;
+    if items <= limit.get() {
+        return Ok(());
+    }
+    Err(limit.error(format!("this makes a list of more than {limit} items")))
+}
+
 /// The most bytes that a packed file may unpack to, and the limit that says so.
 pub fn room_to_unpack(file: &File) -> (usize, Limit) {
     let by_ratio = file.bytes.len().saturating_mul(Limit::UnpackedRatio.get()).max(ALWAYS_UNPACKED);

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Instant;
 
 use hubwright_metamodel::uml::Class;
-use hubwright_metamodel::{Diagnostic, Element, Feature, Metaclass, Result, Value};
+use hubwright_metamodel::{Diagnostic, Element, Feature, Metaclass, Result, Value, limit};
 
 use super::{Run, Running, Site, Stage, Task, Token};
 use crate::objects::Item;
@@ -197,7 +197,7 @@ impl<'h> Run<'_, 'h> {
         let Some(Running { outputs, protected, .. }) = self.end_running(site) else {
             return Ok(());
         };
-        outputs.iter().try_for_each(|items| crate::variables::check_size(items.len()))?;
+        outputs.iter().try_for_each(|items| limit::check_list(items.len()))?;
         if let Some(node) = protected {
             return self.complete_with(Site { node, ..site }, outputs);
         }

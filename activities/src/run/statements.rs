@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use hubwright_metamodel::edit::RECEIVER;
 use hubwright_metamodel::expr::{self, Call, Code, Expr, ExprKind};
-use hubwright_metamodel::{Diagnostic, Element, Failure, Feature, Path, Result, Step, Value};
+use hubwright_metamodel::{
+    Diagnostic, Element, Failure, Feature, Path, Result, Step, Value, limit,
+};
 
 use super::{Passing, Run, ScopeId, Site};
 use crate::compile::value::directions;
 use crate::host::match_arguments;
 use crate::program::{Operand, Statement, Work};
-use crate::variables::{about, check_size, path_through, with_item};
+use crate::variables::{about, path_through, with_item};
 use crate::{Argument, Variables, receiver};
 
 /// Values that hide the variables of their names: those on an action's pins, or a guard's subject.
@@ -228,7 +230,7 @@ impl<'h> Run<'_, 'h> {
         let variables = &mut self.frame_mut(site.scope).variables;
         let whole = variables.get(&variable.name).cloned().unwrap_or_default();
         if !steps.is_empty() && matches!(value, Value::List(_)) {
-            check_size(whole.size() + value.size())?;
+            limit::check_list(whole.size() + value.size())?;
         }
         variables.set(variable, &with_item(&whole, steps, value)?)
     }

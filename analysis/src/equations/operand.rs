@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hubwright_metamodel::uml::Class;
-use hubwright_metamodel::{Diagnostic, Limit, Value};
+use hubwright_metamodel::{Diagnostic, Limit, Value, limit};
 use rustc_hash::FxHashMap;
 
 use super::measure::Measure;
@@ -170,11 +170,7 @@ impl<'p> Operand<'p> {
 
 /// Refuses a list with this many items, if that is too many.
 pub(super) fn check_size(items: usize) -> Lowered<()> {
-    if items <= Limit::ListItems.get() {
-        return Ok(());
-    }
-    let message = format!("this makes a list of more than {} items", Limit::ListItems);
-    Err(Stop::misfit(message).hint(Limit::ListItems.remedy()))
+    limit::check_list(items).map_err(|error| Stop::new(Cause::Misfit, error))
 }
 
 impl Number {
