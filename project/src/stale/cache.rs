@@ -3,7 +3,8 @@
 //! An index lists them with their inputs, and each file that one made lies beside it under its hash.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+use std::{env, fs};
 
 use hubwright_activities::{Argument, Invocation};
 use hubwright_metamodel::{Bytes, Diagnostic, File, Place, Result, Severity, Value};
@@ -21,6 +22,12 @@ const INDEX: &str = "index.json";
 
 /// Another version may work anything out differently.
 const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// So may another build of this version, such as one from a later commit.
+static BUILD: LazyLock<String> = LazyLock::new(|| {
+    let program = env::current_exe().and_then(fs::metadata).ok();
+    format!("{:?}", program.map(|it| (it.len(), it.modified().ok())))
+});
 
 #[derive(Default)]
 pub(super) struct Cache {
@@ -48,6 +55,8 @@ struct Entry {
     /// Its turn in its run.
     turn: usize,
     title: String,
+    /// Another build does the action again, but takes a simulation's signals until then.
+    build: String,
     inputs: Inputs,
     read: Hashes,
     values: Vec<(String, Spelled)>,
@@ -103,6 +112,7 @@ impl Workspace {
             let old: Hashes = read.map(|(name, hash)| (name.clone(), hash.clone())).collect();
             let new = old.keys().map(|name| (name.clone(), self.files.hash(name))).collect();
             changes.extend(file_changes(&old, &new));
+            changes.extend((entry.build != *BUILD).then(|| "Hubwright itself changed".to_owned()));
             if changes.is_empty() {
                 match self.restored(cache, entry) {
                     Some(outcome) => return Ok(outcome),
@@ -178,6 +188,7 @@ impl Workspace {
             activity: self.exports.activity.clone(),
             turn: cache.count,
             title: task.title.clone(),
+            build: BUILD.clone(),
             inputs: task.inputs.clone(),
             read,
             values: outcome

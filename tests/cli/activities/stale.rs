@@ -56,6 +56,9 @@ fn an_export_follows_the_values_and_is_put_back_if_it_is_lost() {
     assert_eq!(folder.read("out/plate.wrl"), scene);
     assert_eq!(reasons(&folder, &["--rerun"]).len(), 2);
 
+    folder.edit(".hubwright/cache/index.json", "\"build\":\"", "\"build\":\"another");
+    assert_eq!(Vec::from_iter(reasons(&folder, &[]).into_values()), ["Hubwright itself changed"]);
+
     for entry in folder.path(".hubwright/cache").read_dir().unwrap() {
         std::fs::write(entry.unwrap().path(), "damaged").unwrap();
     }
