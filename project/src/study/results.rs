@@ -158,7 +158,7 @@ impl Results {
         writer.read(&self.read)?;
         self.warnings.values().try_for_each(|warning| writer.warning(warning))?;
         self.records.iter().try_for_each(|(&point, record)| writer.record(point, record))?;
-        writer.sink.flush()
+        writer.flush()
     }
 
     /// Adds the points of the same sweep. A success is kept over a failure.
@@ -262,6 +262,10 @@ impl<W: Write> Writer<W> {
             Outcome::Unmet(reason) => Line::Unmet(point, cells, reason.clone()),
             Outcome::Failed(reason) => Line::Failed(point, cells, reason.clone()),
         })
+    }
+
+    pub(super) fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
     }
 
     fn line(&mut self, line: &Line) -> io::Result<()> {

@@ -75,9 +75,10 @@ impl Store {
     }
 
     /// A file that no other process writes, so that a shared disk needs no locks.
-    pub(super) fn begin(&self, head: &Head) -> Result<Writer<File>> {
+    pub(super) fn begin(&self, head: &Head) -> Result<Writer<BufWriter<File>>> {
         let (file, _) = self.new_file("part-", ".jsonl")?;
-        Writer::new(file, head).map_err(|error| self.cannot_keep(&error))
+        let writer = Writer::new(BufWriter::new(file), head);
+        writer.and_then(|mut it| it.flush().map(|()| it)).map_err(|error| self.cannot_keep(&error))
     }
 
     pub(super) fn new_file(&self, prefix: &str, suffix: &str) -> Result<(File, PathBuf)> {

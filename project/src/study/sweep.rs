@@ -1,9 +1,10 @@
 //! A sweep: its points, and working through those that are not done yet.
 
 use std::fs::File;
+use std::io::{self, BufWriter};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use hubwright_activities::study::{Design, Sampling};
 use hubwright_analysis::equations::Verdict;
@@ -17,10 +18,15 @@ use super::results::{FORMAT, Head, Heading, Record, Results, Writer};
 use super::store::Store;
 use super::{Progress, Subject, outputs, threads};
 use crate::Workspace;
-use crate::files::{Hashes, fingerprint};
+use crate::files::{Hashes, cause, fingerprint};
 
 /// Without `--observe` every computed value has a column, if there are no more than this.
 const MOST_COLUMNS: usize = 1000;
+/// A thread keeps quick points together, since the others may wait while it writes.
+const LEAST_BATCH: Duration = Duration::from_millis(1);
+
+/// A point, with the files that it read.
+type Done = (usize, Result<(Record, Hashes)>);
 
 /// What a sweep is to do.
 #[derive(Clone, Debug)]
@@ -39,7 +45,7 @@ pub struct SweepRequest {
 
 /// A sweep that is ready to run. It needs the workspace no more.
 pub struct Sweep {
-    pub(super) bench: Bench,
+    bench: Bench,
     design: Design,
     case_names: Vec<String>,
     observed: Vec<Observed>,
@@ -51,7 +57,7 @@ pub struct Sweep {
 /// What the threads share.
 struct Ledger<'r> {
     results: &'r mut Results,
-    writer: Option<Writer<File>>,
+    writer: Option<Writer<BufWriter<File>>>,
     tally: (usize, usize),
     /// Those of the latest point, so that points with the same can share them.
     columns: Arc<[Heading]>,
@@ -146,7 +152,7 @@ impl Sweep {
         Ok(results)
     }
 
-    /// Evaluates points on all cores, and keeps each as soon as it is done.
+    /// Evaluates points on all cores, and keeps them as they are done.
     pub fn evaluate(
         &self,
         points: &[usize],
@@ -169,15 +175,11 @@ impl Sweep {
         let ledger = Ledger { results, writer, tally, columns: Arc::default(), stopped_by: None };
         let (ledger, next) = (Mutex::new(ledger), AtomicUsize::new(0));
         threads(self.bench.subject.jobs)?.broadcast(|_| {
-            while let Some(&point) = points.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let record = self.record(point);
+            let mut open =
+                std::iter::from_fn(|| points.get(next.fetch_add(1, Ordering::Relaxed)).copied());
+            while let Some(batch) = self.batch(&mut open) {
                 let mut ledger = ledger.lock().unwrap_or_else(PoisonError::into_inner);
-                // A point that failed may have done so because its program was interrupted too.
-                let is_sure = !record.as_ref().is_ok_and(|(it, _)| it.row.outcome.is_failure());
-                if (is_sure || !progress.is_stopped())
-                    && let Err(failure) =
-                        record.and_then(|(it, read)| ledger.enter(point, it, read))
-                {
+                if let Err(failure) = ledger.enter_all(batch, progress.is_stopped()) {
                     ledger.stopped_by.get_or_insert(failure);
                 }
                 progress.show(ledger.tally.0, ledger.tally.1);
@@ -210,6 +212,18 @@ impl Sweep {
 
     pub(super) fn store(&self) -> Result<Store> {
         Store::open(self.root(), &self.head.key)
+    }
+
+    /// Evaluates the next points until they have taken long enough. `None` if there are no more.
+    fn batch(&self, open: impl Iterator<Item = usize>) -> Option<Vec<Done>> {
+        let (began, mut batch) = (Instant::now(), Vec::new());
+        for point in open {
+            batch.push((point, self.record(point)));
+            if began.elapsed() >= LEAST_BATCH {
+                break;
+            }
+        }
+        (!batch.is_empty()).then_some(batch)
     }
 
     /// It fails only where no other point would fare better.
@@ -259,6 +273,17 @@ impl Sweep {
 }
 
 impl Ledger<'_> {
+    fn enter_all(&mut self, batch: Vec<Done>, is_stopped: bool) -> Result<()> {
+        for (point, found) in batch {
+            let (record, read) = found?;
+            // A point that failed may have done so because its program was interrupted too.
+            if !(is_stopped && record.row.outcome.is_failure()) {
+                self.enter(point, record, read)?;
+            }
+        }
+        self.writer.iter_mut().try_for_each(|writer| writer.flush()).map_err(cannot_keep)
+    }
+
     fn enter(&mut self, point: usize, mut record: Record, mut read: Hashes) -> Result<()> {
         if let Some(name) = self.results.differing(&read) {
             let error = Diagnostic::error(format!("`{name}` was changed during the sweep"));
@@ -270,10 +295,7 @@ impl Ledger<'_> {
         }
         self.columns = record.observed.clone();
         if let Some(writer) = &mut self.writer {
-            writer.read(&read).and_then(|()| writer.record(point, &record)).map_err(|error| {
-                Diagnostic::error(format!("cannot keep a point: {}", crate::files::cause(&error)))
-                    .hint("make room, and run the same command to go on")
-            })?;
+            writer.read(&read).and_then(|()| writer.record(point, &record)).map_err(cannot_keep)?;
         }
         self.tally =
             (self.tally.0 + 1, self.tally.1 + usize::from(record.row.outcome.is_failure()));
@@ -281,6 +303,12 @@ impl Ledger<'_> {
         self.results.records.insert(point, record);
         Ok(())
     }
+}
+
+fn cannot_keep(error: io::Error) -> Failure {
+    Diagnostic::error(format!("cannot keep a point: {}", cause(&error)))
+        .hint("make room, and run the same command to go on")
+        .into()
 }
 
 /// A failure in one line.
