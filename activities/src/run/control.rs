@@ -51,7 +51,7 @@ impl<'h> Run<'_, 'h> {
     /// Fires a node that takes all that it is offered.
     fn hold(&mut self, site: Site) -> Result<()> {
         let activity = self.activity(site.scope);
-        let items = self.absorb(site).unwrap_or_default();
+        let items = self.absorb(site);
         self.note(site, &items);
         match activity.nodes[site.node].kind {
             NodeKind::ActivityFinal => {

@@ -35,7 +35,10 @@ impl Run<'_, '_> {
             }
             let (lacks, has_fired) = (self.lacking(site), scope.fired.contains(&at));
             let mut tokens = node.incoming.iter().flat_map(|&edge| self.waiting(id, edge));
-            let is_unconnected = |lack: &Lack| matches!(*lack, Lack::Values(pin) if activity.nodes[pin].incoming.is_empty());
+            let is_unconnected = |lack: &Lack| match *lack {
+                Lack::Values(pin) => activity.nodes[pin].incoming.is_empty(),
+                Lack::Token(_) => false,
+            };
             let has_control = tokens.any(|token| token.is_control())
                 || node.starts && node.incoming.is_empty() && lacks.iter().any(is_unconnected);
             drop(tokens);

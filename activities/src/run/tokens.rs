@@ -195,7 +195,7 @@ impl Run<'_, '_> {
 
     /// Takes the values on offer to a node that takes all it can get. A data store keeps its own,
     /// since it would otherwise offer them again without end.
-    pub(super) fn absorb(&mut self, site: Site) -> Option<Vec<Item>> {
+    pub(super) fn absorb(&mut self, site: Site) -> Vec<Item> {
         let tokens = self.all_offers(site);
         for token in &tokens {
             let root = token.0.original.as_ref().unwrap_or(token);
@@ -203,7 +203,7 @@ impl Run<'_, '_> {
                 [token, root].into_iter().for_each(|token| token.0.is_taken.set(true));
             }
         }
-        (!tokens.is_empty()).then(|| tokens.iter().filter_map(Token::item).cloned().collect())
+        tokens.iter().filter_map(Token::item).cloned().collect()
     }
 
     fn queue(&mut self, scope: ScopeId, edge: usize) -> &mut VecDeque<Token> {

@@ -42,7 +42,10 @@ impl Workspace {
         let hub = self.hub().clone();
         let process = hub.element(self.process(name)?);
         let names: Vec<_> = reading::parameters(process).map(|it| it.name()).collect();
-        let is_for_process = |setting: &mut Setting| matches!(setting.path.steps(), [Step::Name(name)] if names.contains(&&**name));
+        let is_for_process = |setting: &mut Setting| match setting.path.steps() {
+            [Step::Name(name)] => names.contains(&&**name),
+            _ => false,
+        };
         let settings: Vec<_> = self.options_mut().settings.extract_if(.., is_for_process).collect();
         self.pull()?;
         let (mut grammar, kinds) = reading::read(self, process)?;

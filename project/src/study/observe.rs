@@ -47,8 +47,11 @@ impl Observed {
         let Some(first) = bench.first() else { return Ok(()) };
         let Err(failure) = self.read(first, &mut Vec::new()) else { return Ok(()) };
         let is_error = failure.diagnostics().iter().any(|it| it.severity == Severity::Error);
-        let is_certain = bench.subject.activity.is_none()
-            || matches!(self, Self::Path(path) if is_misspelt(path, &failure, first.product, variables));
+        let is_certain = match self {
+            _ if bench.subject.activity.is_none() => true,
+            Self::Path(path) => is_misspelt(path, &failure, first.product, variables),
+            _ => false,
+        };
         if is_error && is_certain { Err(failure) } else { Ok(()) }
     }
 
