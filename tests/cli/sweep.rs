@@ -154,6 +154,10 @@ fn a_warning_is_kept_with_the_points() {
     for _ in 0..2 {
         assert!(folder.run(0, &words("sweep --vary a.y=4,6")).err.contains("is taken"));
     }
+    let [rising, falling] = ["5,6", "6,5"].map(|values| {
+        folder.run(0, &["sweep", "--jobs=1", "--vary", &format!("a.y={values}")]).err
+    });
+    assert_eq!(rising, falling);
 }
 
 #[test]

@@ -158,8 +158,13 @@ impl Bench {
     fn note(&self, diagnostics: &[Diagnostic]) {
         for warning in diagnostics.iter().filter(|it| it.severity == Severity::Warning) {
             let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
-            if warnings.len() < MOST_WARNINGS {
-                warnings.entry(subject_of(warning)).or_insert_with(|| warning.clone());
+            // The least are kept, since which come first depends on the threads.
+            let kept = warnings.entry(subject_of(warning)).or_insert_with(|| warning.clone());
+            if warning.message < kept.message {
+                *kept = warning.clone();
+            }
+            if warnings.len() > MOST_WARNINGS {
+                warnings.pop_last();
             }
         }
     }
