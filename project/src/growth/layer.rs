@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use hubwright_analysis::Product;
-use hubwright_metamodel::uml::{Content, Holder, Shape, ValueSpec};
+use hubwright_metamodel::uml::{Content, Held, Holder, ValueSpec};
 use hubwright_metamodel::{
     Diagnostic, Element, ElementId, Feature, Hub, Metaclass, Path, Place, Report, Result, Step,
     Value,
@@ -237,7 +237,7 @@ impl Grower<'_> {
     }
 
     fn items(&self, list: ElementId) -> usize {
-        if let Shape::Items(items) = self.hub.holder(list).shape() { items.len() } else { 0 }
+        if let Held::Items(items) = self.hub.holder(list).held() { items.len() } else { 0 }
     }
 
     fn holder(&mut self, path: &Path) -> Result<ElementId> {
