@@ -130,6 +130,9 @@ impl Display for Limit {
     }
 }
 
+/// More errors than this in one file are likely to follow from the first ones.
+pub const MAX_ERRORS: usize = 20;
+
 /// Refuses to make a list with this many items, if that is too many.
 pub fn check_list(items: usize) -> Result<(), Diagnostic> {
     let limit = Limit::ListItems;

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hubwright_metamodel::file_name::stem;
+use hubwright_metamodel::limit::MAX_ERRORS;
 use hubwright_metamodel::uml::{Class, Primitive};
 use hubwright_metamodel::{
     Diagnostic, Element, ElementId, Failure, Feature, Hub, Metaclass, Report, Result, Source,
@@ -11,7 +12,7 @@ use hubwright_metamodel::{
 use hubwright_profiles::step::{self as profile, built_in};
 use rustc_hash::FxHashMap;
 
-use super::syntax::{Body, Choice, Declaration, Head, MAX_ERRORS, Rule, Schema};
+use super::syntax::{Body, Choice, Declaration, Head, Rule, Schema};
 use super::{LANGUAGE, VALUE, schema_packages};
 
 /// A longer chain of types, each defined as the next, is taken for a circle.

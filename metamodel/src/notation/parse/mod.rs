@@ -12,10 +12,8 @@ pub(super) use types::qualified_name;
 use super::syntax::{Block, Document, IdEntry, Import, Kind, Member};
 use crate::expr::{Call, parse as expr};
 use crate::lexer::{Cursor, Token};
+use crate::limit::MAX_ERRORS;
 use crate::{Diagnostic, Failure, Feature, Limit, Metaclass, Result, Source};
-
-/// Beyond this many errors, the file is probably not in the notation at all.
-const MAX_ERRORS: usize = 20;
 
 /// What a block may hold.
 #[derive(Clone, Copy, PartialEq)]

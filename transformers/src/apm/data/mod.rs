@@ -16,9 +16,6 @@ pub(crate) use store::store;
 use super::schema::{Attribute, DomainId, Holds, Schema};
 use crate::{Reader, Role};
 
-/// More errors than this in one file are likely to have one cause.
-pub(crate) const MAX_ERRORS: usize = 20;
-
 /// An object, a list or a value, with its stretch of the file if it was read from one.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Item {

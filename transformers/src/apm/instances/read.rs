@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use hubwright_metamodel::limit::MAX_ERRORS;
 use hubwright_metamodel::{Diagnostic, Failure, Limit, Path, Report, Result, Source, Step};
 
 use crate::Reader;
-use crate::apm::data::{self, Content, Item, MAX_ERRORS};
+use crate::apm::data::{self, Content, Item};
 use crate::apm::schema::{Attribute, DomainId, Holds, Schema, Set};
 use crate::apm::syntax::instances::{self, Entry, Instance};
 

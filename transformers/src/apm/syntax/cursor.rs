@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use hubwright_metamodel::limit::MAX_ERRORS;
 use hubwright_metamodel::{Diagnostic, Failure, Result, Source, number};
 
 use super::{Name, comment_length};
@@ -12,9 +13,6 @@ use super::{Name, comment_length};
 const SYMBOLS: [&str; 19] = [
     "==", "!=", "<", ">", "=", "+", "-", "*", "/", "^", "(", ")", "[", "]", ",", ";", ":", ".", "?",
 ];
-
-/// More errors than this are likely to follow from the first ones.
-const MAX_ERRORS: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Token<'s> {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use hubwright_metamodel::ElementId;
 
-pub(super) use parse::{MAX_ERRORS, schemas, type_spec};
+pub(super) use parse::{schemas, type_spec};
 
 /// The keywords that name simple types.
 pub(crate) const SIMPLE_TYPES: [&str; 7] =

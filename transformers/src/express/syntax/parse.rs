@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use hubwright_metamodel::limit::MAX_ERRORS;
 use hubwright_metamodel::{Diagnostic, Failure, Limit, Result, Source};
 
 use super::cursor::Cursor;
@@ -9,9 +10,6 @@ use super::{
     Aggregate, Attribute, Body, Choice, Collection, Declaration, Entity, Head, Role, Rule,
     SIMPLE_TYPES, Schema, TypeSpec,
 };
-
-/// More errors than this are likely to follow from the first ones.
-pub(crate) const MAX_ERRORS: usize = 20;
 
 const DECLARATIONS: [&str; 6] =
     ["ENTITY", "TYPE", "FUNCTION", "PROCEDURE", "RULE", "SUBTYPE_CONSTRAINT"];

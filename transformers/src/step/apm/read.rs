@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use hubwright_metamodel::limit::MAX_ERRORS;
 use hubwright_metamodel::{Diagnostic, Failure, Limit, Report, Result, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{SENTINEL, uses_sentinel};
 use crate::Reader;
-use crate::apm::data::{self, MAX_ERRORS};
+use crate::apm::data;
 use crate::apm::schema::{Attribute, DomainId, Holds, Schema, Set};
 use crate::step::syntax::{Content, Exchange, Item};
 

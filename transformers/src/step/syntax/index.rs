@@ -1,9 +1,10 @@
 //! What is noted about entity instances while a file is read: their kinds and their numbers.
 
 use hubwright_metamodel::Diagnostic;
+use hubwright_metamodel::limit::MAX_ERRORS;
 use rustc_hash::FxHashMap;
 
-use super::{Entity, EntityKind, Exchange, MAX_ERRORS};
+use super::{Entity, EntityKind, Exchange};
 
 pub(super) struct Index<'s> {
     /// The kind of each name as it is written, and of each list of names in a complex instance.

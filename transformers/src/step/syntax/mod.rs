@@ -15,13 +15,11 @@ mod write;
 use std::ops::Range;
 use std::sync::Arc;
 
+use hubwright_metamodel::limit::MAX_ERRORS;
 use hubwright_metamodel::{Diagnostic, Severity, Source};
 
 pub(crate) use item::{Content, Item};
 pub(crate) use write::{Header, Literal, Writer};
-
-/// More faults than this in one file are likely to have one cause.
-const MAX_ERRORS: usize = 20;
 
 /// A parsed exchange file.
 pub(crate) struct Exchange {

@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use hubwright_metamodel::limit::MAX_ERRORS;
 use hubwright_metamodel::{Diagnostic, Failure, Limit, Result, Source};
 
 use super::index::Index;
 use super::scan::{Token, referred, token_at};
-use super::{Entity, Exchange, Kind, MAX_ERRORS, Span};
+use super::{Entity, Exchange, Kind, Span};
 
 const CUT_SHORT: &str = "the file may have been cut short: get a complete copy";
 
