@@ -59,7 +59,7 @@ impl Disk for SystemDisk {
 }
 
 /// A file's content. Only regular files are read: a pipe or a device may never end.
-pub(super) fn read(path: &Path) -> io::Result<Content> {
+pub(crate) fn read(path: &Path) -> io::Result<Content> {
     match fs::metadata(path) {
         Ok(found) if found.is_file() && found.len() > Limit::FileBytes.get() as u64 => {
             Err(io::Error::new(ErrorKind::FileTooLarge, format!("it has {} bytes", found.len())))

@@ -23,6 +23,7 @@ use std::sync::Arc;
 
 use hubwright_metamodel::{Bytes, Diagnostic, File, Report, Result};
 
+pub(crate) use disk::read as read_regular;
 use disk::{Disk, SystemDisk};
 use journal::{Change, Journal};
 use lock::FolderLock;

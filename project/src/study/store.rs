@@ -36,11 +36,15 @@ pub(crate) struct RecentSweep {
 /// The finished sweeps of the project in `root`, the newest first.
 pub(crate) fn recent_sweeps(root: &Path) -> Vec<RecentSweep> {
     let read = |folder: PathBuf| {
-        let results = Results::parse(FINISHED, &fs::read(folder.join(FINISHED)).ok()?).ok()?;
+        let results = results_in(&folder.join(FINISHED))?;
         let is_current = are_current(root, &results.head.files) && are_current(root, &results.read);
         Some(RecentSweep { table: results.table(), is_current })
     };
     newest_first(&root.join(STATE_FOLDER).join(SWEEPS)).into_iter().filter_map(read).collect()
+}
+
+fn results_in(path: &Path) -> Option<Results> {
+    Results::parse("", &crate::files::read_regular(path).ok()??).ok()
 }
 
 impl Store {
@@ -64,8 +68,7 @@ impl Store {
     pub(super) fn load(&self, head: &Head) -> Results {
         let mut all = Results::new(head.clone());
         for path in self.parts() {
-            let part = fs::read(&path).ok().and_then(|bytes| Results::parse("", &bytes).ok());
-            if let Some(part) = part.filter(|it| it.head.key == head.key)
+            if let Some(part) = results_in(&path).filter(|it| it.head.key == head.key)
                 && are_current(&self.root, &part.read)
             {
                 all.absorb(part);
