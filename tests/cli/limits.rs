@@ -116,6 +116,21 @@ fn lists_and_texts_cannot_keep_doubling() {
 }
 
 #[test]
+fn arguments_are_counted_before_they_are_all_copied() {
+    for function in ["concat", "max"] {
+        let call = format!("{function}({})", ["x"; 1000].join(", "));
+        let model = format!("activity main {{ let x = 1..60000; x = {call} }}");
+        refused_in(
+            &Folder::project(&model, &[]),
+            "list-items=100k",
+            "run",
+            "model.hub",
+            "list-items",
+        );
+    }
+}
+
+#[test]
 fn a_template_cannot_loop_or_grow_without_end() {
     let rounds = |body: &str| format!("{{% for i in range(end=60) %}}{body}{{% endfor %}}");
     let doubled = |start: &str, body: &str| format!("{{% set x = {start} %}}{}", rounds(body));

@@ -9,7 +9,7 @@ use hubwright_profiles::mates::Relation;
 use super::lower::{Lowering, is_logical};
 use super::matrices::{from_matrix, matrix, transposed, vector};
 use super::measure::Measure;
-use super::operand::{Cause, Lowered, Number, Operand, Stop};
+use super::operand::{Cause, Lowered, Number, Operand, Stop, check_size};
 use crate::solver::{Binary, Real, Unary};
 
 /// The functions of one number, which apply to each item of a list.
@@ -92,8 +92,11 @@ impl<'p> Lowering<'p> {
         if let ("count", [list]) = (name, arguments) {
             return self.count(list);
         }
-        let mut arguments =
-            arguments.iter().map(|argument| self.value(argument)).collect::<Lowered<Vec<_>>>()?;
+        // Only a function that makes one list of its arguments takes more than three large ones.
+        let mut arguments = match name == "concat" || arguments.len() > 3 {
+            true => self.values_for_one_list(arguments)?,
+            false => arguments.iter().map(|it| self.value(it)).collect::<Lowered<Vec<_>>>()?,
+        };
         if let Some(measured) = self.call_on_solids(name, &arguments) {
             return measured;
         }
@@ -113,6 +116,19 @@ impl<'p> Lowering<'p> {
             [Some(a), Some(b), Some(c), None] => self.call_three(name, a, b, c),
             _ => Err(wrong_arguments(name)),
         }
+    }
+
+    /// Each is counted before it is read, so too many items are never made.
+    fn values_for_one_list(&mut self, arguments: &[Expr]) -> Lowered<Vec<Operand<'p>>> {
+        let (mut values, mut size) = (Vec::new(), 0);
+        for argument in arguments {
+            let operand = self.operand(argument)?;
+            size += operand.size();
+            check_size(size)?;
+            let value = self.read(operand);
+            values.push(self.located(value, &argument.range)?);
+        }
+        Ok(values)
     }
 
     fn call_one(&mut self, name: &str, x: Operand<'p>) -> Lowered<Operand<'p>> {

@@ -133,7 +133,7 @@ impl<'p> Operand<'p> {
     }
 
     /// How many items it has, with those of the lists in it.
-    fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         match self {
             Self::List(items) | Self::Each(items) => items.iter().map(|it| 1 + it.size()).sum(),
             Self::Stored(items) => items.iter().map(|it| 1 + it.size()).sum(),
