@@ -240,3 +240,23 @@ fn only_the_instances_of_the_design_are_kept_and_a_second_plan_replaces_them() {
         assert_eq!(strengths, json!([8, 9]));
     }
 }
+
+#[test]
+fn too_many_combinations_of_classes_are_refused() {
+    let parts = |direction: &str| -> String {
+        (0..40).map(|at| format!(", {direction} p{at} : Part")).collect()
+    };
+    let classes = "abstract class Part { }; class Shaft : Part { }; class Plate : Part { }";
+    for activities in [
+        format!("@process activity design(in n : Real = 1{}) {{ }}", parts("in")),
+        format!(
+            "activity make(in n : Real{}) {{ }}; @process activity design() {{ make(1) }}",
+            parts("out")
+        ),
+    ] {
+        let folder = Folder::project(&format!("{classes}\n{activities}"), &[]);
+        for command in ["plan", "check"] {
+            folder.refuse(2, &[command], &["model.hub:2", "`design`", "combinations of classes"]);
+        }
+    }
+}

@@ -3,13 +3,15 @@
 //! This is a least fixed point, worked out only for what is asked. It promises a plan, not that
 //! the tools will succeed.
 
-use hubwright_metamodel::ElementId;
+use hubwright_metamodel::{Diagnostic, ElementId, Result};
 use rustc_hash::FxHashSet;
 
 use super::grammar::{Behavior, Body, Flow, Grammar, Sort, Step, Way, Work};
 
 /// What lies deeper is left to the rounds, which take no room on the stack.
 const DEEPEST_TRY: usize = 8;
+/// The combinations of classes that one question may branch into.
+const MOST_CASES: usize = 250_000;
 
 /// A behaviour, with the classes of its inputs.
 type Use = (usize, Vec<Sort>);
@@ -27,6 +29,10 @@ pub struct Completeness<'g> {
     finishing: FxHashSet<Stage>,
     /// How many first tries are within one another.
     depth: usize,
+    /// How many combinations of classes the present question has branched into.
+    cases: usize,
+    /// The behaviour in which they became too many. No answer counts from then on.
+    swamped: Option<usize>,
 }
 
 /// A flow that is done up to one step.
@@ -46,28 +52,41 @@ impl<'g> Completeness<'g> {
     pub fn of(grammar: &'g Grammar) -> Self {
         let (complete, asked, seen, finishing) = Default::default();
         let last_uses = grammar.behaviors.iter().map(last_uses).collect();
-        Self { grammar, last_uses, complete, asked, seen, finishing, depth: 0 }
+        Self {
+            grammar,
+            last_uses,
+            complete,
+            asked,
+            seen,
+            finishing,
+            depth: 0,
+            cases: 0,
+            swamped: None,
+        }
     }
 
     /// The classes that a behaviour's inputs may have and for which it is not complete. An input
     /// whose class is `known` has only that.
-    pub fn uncovered(&mut self, behavior: usize, known: &[Sort]) -> Vec<Vec<Sort>> {
+    pub fn uncovered(&mut self, behavior: usize, known: &[Sort]) -> Result<Vec<Vec<Sort>>> {
+        self.cases = 0;
         let ports = self.grammar.behaviors[behavior].inputs.iter().enumerate();
         let sorts = ports.map(|(at, port)| known.get(at).copied().flatten().or(port.sort));
-        let mut all = self.grammar.leaves(sorts);
+        let sorts: Vec<_> = sorts.collect();
+        let mut all = self.combinations(behavior, &sorts);
         // A class that has subclasses stands for itself alone once it is known.
         all.retain(|given| {
             given.iter().zip(known).all(|(it, known)| known.is_none() || it == known)
         });
         all.retain(|given| !self.settled(|this| this.holds(behavior, given.clone())));
-        all
+        self.unless_swamped(all)
     }
 
     /// The ways to do a stage's step after which the rest of its flow can be done, the best first.
-    pub(super) fn viable(&mut self, stage: &Stage) -> Vec<Way> {
+    pub(super) fn viable(&mut self, stage: &Stage) -> Result<Vec<Way>> {
+        self.cases = 0;
         let mut ways = self.settled_ways(stage);
         ways.retain(|&way| self.outcomes(stage, way).iter().all(|next| self.can_finish(next)));
-        ways
+        self.unless_swamped(ways)
     }
 
     /// The ways to do a stage's step that are complete themselves.
@@ -82,9 +101,10 @@ impl<'g> Completeness<'g> {
     }
 
     /// The stages that may follow if a step is done one way.
-    pub(super) fn outcomes(&self, stage: &Stage, way: Way) -> Vec<Stage> {
-        let step = &self.grammar.flow_of(stage.owner).steps[stage.step];
-        let made = self.grammar.leaves(self.grammar.promised(step, way).into_iter());
+    pub(super) fn outcomes(&mut self, stage: &Stage, way: Way) -> Vec<Stage> {
+        let grammar = self.grammar;
+        let step = &grammar.flow_of(stage.owner).steps[stage.step];
+        let made = self.combinations(stage.owner, &grammar.promised(step, way));
         made.into_iter().map(|made| self.after(stage, made)).collect()
     }
 
@@ -95,6 +115,27 @@ impl<'g> Completeness<'g> {
         let mut sorts: Vec<_> = stage.sorts.iter().copied().chain(made).collect();
         sorts.retain(|&(at, _)| self.last_uses[stage.owner][at] > stage.step);
         Stage { owner: stage.owner, step: stage.step + 1, sorts }
+    }
+
+    /// The classes that things of these kinds can have together in a behaviour. Once there have
+    /// been too many it gives none, which ends every question quickly.
+    fn combinations(&mut self, behavior: usize, sorts: &[Sort]) -> Vec<Vec<Sort>> {
+        let grammar = self.grammar;
+        let each = sorts.iter().flatten().map(|kind| grammar.kinds[kind].leaves.len());
+        let branches = each.fold(1, usize::saturating_mul).saturating_sub(1);
+        self.cases = self.cases.saturating_add(branches);
+        self.swamped = self.swamped.or((self.cases > MOST_CASES).then_some(behavior));
+        if self.swamped.is_some() { Vec::new() } else { grammar.leaves(sorts.iter().copied()) }
+    }
+
+    pub(super) fn unless_swamped<T>(&self, answer: T) -> Result<T> {
+        let Some(at) = self.swamped else { return Ok(answer) };
+        let Behavior { name, place, .. } = &self.grammar.behaviors[at];
+        let message = format!(
+            "`{name}` has more than {MOST_CASES} combinations of classes to be planned for"
+        );
+        let hint = "give its parameters and results narrower classes, or pass them as one list";
+        Err(Diagnostic::error(message).at(place.clone()).hint(hint).into())
     }
 
     /// The answer to a question, once nothing more can be added that would make it true.

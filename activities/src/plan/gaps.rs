@@ -1,6 +1,6 @@
 //! What is missing where a behaviour is not complete.
 
-use hubwright_metamodel::{Diagnostic, Place, Report};
+use hubwright_metamodel::{Diagnostic, Place, Report, Result};
 
 use super::completeness::{Completeness, Stage};
 use super::grammar::{Body, Grammar, Sort, Step, Work};
@@ -15,14 +15,15 @@ struct Inquiry<'c, 'g> {
 
 impl Completeness<'_> {
     /// Why a behaviour is not complete for inputs of these classes.
-    pub fn gaps(&mut self, behavior: usize, given: &[Sort]) -> Vec<Diagnostic> {
+    pub fn gaps(&mut self, behavior: usize, given: &[Sort]) -> Result<Vec<Diagnostic>> {
         let (visited, gaps) = Default::default();
         let mut inquiry = Inquiry { completeness: self, visited, circle: None, gaps };
         inquiry.behavior(behavior, given, None);
-        match inquiry.gaps.diagnostics() {
+        let gaps: Vec<_> = match inquiry.gaps.diagnostics() {
             [] => inquiry.circle.into_iter().collect(),
             gaps => gaps.to_vec(),
-        }
+        };
+        self.unless_swamped(gaps)
     }
 }
 

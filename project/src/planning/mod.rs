@@ -33,6 +33,9 @@ pub struct Plan {
     inputs: Vec<Option<Artifact>>,
     /// For each output that is a file, the name that it is to have.
     destinations: Vec<Option<Arc<str>>>,
+    /// The classes of its inputs for which it cannot be planned.
+    uncovered: Vec<Vec<Sort>>,
+    gaps: Vec<Diagnostic>,
 }
 
 impl Workspace {
@@ -63,7 +66,8 @@ impl Workspace {
             });
             typed.transpose().map_err(|failure| about(&port.name, failure))
         };
-        let inputs = grammar.behaviors[0].inputs.iter().map(input).collect::<Result<_>>()?;
+        let inputs: Vec<_> =
+            grammar.behaviors[0].inputs.iter().map(input).collect::<Result<_>>()?;
         let mut destinations = Vec::new();
         for port in &mut grammar.behaviors[0].outputs {
             destinations.push(match (given(port).map(Value::text), port.sort) {
@@ -83,25 +87,22 @@ impl Workspace {
                 }
             });
         }
-        Ok(Plan { grammar, process: process.id(), kinds, inputs, destinations })
+        let ports = grammar.behaviors[0].inputs.iter().zip(&inputs);
+        let known: Vec<_> =
+            ports.map(|(port, given)| given.as_ref().unwrap_or(&port.default).sort).collect();
+        let (uncovered, gaps) = shortcomings(&grammar, &known)?;
+        Ok(Plan { grammar, process: process.id(), kinds, inputs, destinations, uncovered, gaps })
     }
 
     /// What is wrong with the model's processes, for `check`.
     pub(crate) fn check_processes(&mut self) {
         let hub = self.hub().clone();
         for process in processes(&hub) {
-            let plan = self.rehearse(|workspace| {
-                let (grammar, kinds) = reading::read(workspace, process)?;
-                Ok::<_, Failure>(Plan {
-                    grammar,
-                    process: process.id(),
-                    kinds,
-                    inputs: Vec::new(),
-                    destinations: Vec::new(),
-                })
+            let gaps = self.rehearse(|workspace| {
+                let (grammar, _) = reading::read(workspace, process)?;
+                Ok::<_, Failure>(shortcomings(&grammar, &[])?.1)
             });
-            self.report
-                .extend(plan.map_or_else(|failure| failure.into_iter().collect(), |it| it.gaps()));
+            self.report.extend(gaps.unwrap_or_else(|failure| failure.into_iter().collect()));
         }
     }
 
@@ -147,32 +148,13 @@ impl Plan {
                 })
                 .collect()
         };
-        Completeness::of(&self.grammar).uncovered(0, &self.known()).into_iter().map(named).collect()
+        self.uncovered.iter().cloned().map(named).collect()
     }
 
     /// Findings that say what is missing for the outputs to be reached. If nothing is, warnings
     /// about the productions that lead nowhere.
     pub fn gaps(&self) -> Vec<Diagnostic> {
-        let mut completeness = Completeness::of(&self.grammar);
-        let uncovered = completeness.uncovered(0, &self.known());
-        let mut gaps = Vec::new();
-        for given in uncovered.iter().take(MOST_EXPLAINED) {
-            gaps.extend(completeness.gaps(0, given));
-        }
-        for (index, behavior) in self.grammar.behaviors.iter().enumerate().skip(1) {
-            if !uncovered.is_empty() || !matches!(behavior.body, Body::Flow(_)) {
-                continue;
-            }
-            let Some(given) = completeness.uncovered(index, &[]).into_iter().next() else {
-                continue;
-            };
-            gaps.extend(completeness.gaps(index, &given).into_iter().map(|gap| Diagnostic {
-                severity: Severity::Warning,
-                message: format!("`{}` cannot always be used: {}", behavior.name, gap.message),
-                ..gap
-            }));
-        }
-        gaps
+        self.gaps.clone()
     }
 
     /// Searches for a design, and stages its files. `record` gets all that was tried.
@@ -225,12 +207,6 @@ impl Plan {
         workspace.finish_exports();
         Ok(process.outputs.iter().map(|port| port.name.clone()).zip(values).collect())
     }
-
-    /// The classes of the inputs that are given.
-    fn known(&self) -> Vec<Sort> {
-        let ports = self.grammar.behaviors[0].inputs.iter().zip(&self.inputs);
-        ports.map(|(port, given)| given.as_ref().unwrap_or(&port.default).sort).collect()
-    }
 }
 
 /// When a plan that does not end is stopped.
@@ -244,6 +220,30 @@ pub struct Limits {
 
 fn processes(hub: &Hub) -> impl Iterator<Item = Element<'_>> {
     hub.elements().filter(|it| it.is_a(Metaclass::Activity) && it.application("process").is_some())
+}
+
+/// [`Plan::uncovered`] and [`Plan::gaps`], where some of the inputs' classes are `known`.
+fn shortcomings(grammar: &Grammar, known: &[Sort]) -> Result<(Vec<Vec<Sort>>, Vec<Diagnostic>)> {
+    let mut completeness = Completeness::of(grammar);
+    let uncovered = completeness.uncovered(0, known)?;
+    let mut gaps = Vec::new();
+    for given in uncovered.iter().take(MOST_EXPLAINED) {
+        gaps.extend(completeness.gaps(0, given)?);
+    }
+    for (index, behavior) in grammar.behaviors.iter().enumerate().skip(1) {
+        if !uncovered.is_empty() || !matches!(behavior.body, Body::Flow(_)) {
+            continue;
+        }
+        let Some(given) = completeness.uncovered(index, &[])?.into_iter().next() else {
+            continue;
+        };
+        gaps.extend(completeness.gaps(index, &given)?.into_iter().map(|gap| Diagnostic {
+            severity: Severity::Warning,
+            message: format!("`{}` cannot always be used: {}", behavior.name, gap.message),
+            ..gap
+        }));
+    }
+    Ok((uncovered, gaps))
 }
 
 /// Leaves each task that has one of the `chosen` productions with only those.

@@ -212,7 +212,7 @@ impl<'s, W: World> Search<'s, W> {
     ) -> Outcome {
         let flow = self.grammar.flow_of(stage.owner);
         let Some(step) = flow.steps.get(stage.step) else { return next(self) };
-        let ways = self.completeness.viable(stage);
+        let ways = self.completeness.viable(stage).map_err(Setback::Fatal)?;
         let (made, managers) = (&underway.made, underway.managers);
         let touched = step.inputs.iter().flatten().chain(&step.outputs);
         let task = Task {
