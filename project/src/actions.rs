@@ -31,9 +31,11 @@ const ACTIONS: &[(&str, Action)] = &[
 ];
 
 impl Workspace {
-    /// The names of the built-in actions.
-    pub(crate) fn action_names() -> Vec<&'static str> {
-        ACTIONS.iter().map(|(name, _)| *name).collect()
+    /// The names of the built-in actions, and of those that a Rust program has added.
+    pub(crate) fn action_names(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = ACTIONS.iter().map(|(name, _)| *name).collect();
+        names.extend(self.options.actions.iter().map(|added| &*added.name));
+        names
     }
 
     /// Does an action that a Rust program has added, or else a built-in one, or else an operation.

@@ -3,9 +3,7 @@
 use hubwright_activities::{Lexicon, Program};
 use hubwright_analysis::{check, equations, operations};
 use hubwright_metamodel::expr::LANGUAGE;
-use hubwright_metamodel::{
-    Diagnostic, Element, Failure, Feature, Hub, Metaclass, Report, Result, Severity,
-};
+use hubwright_metamodel::{Diagnostic, Element, Feature, Hub, Metaclass, Report, Result, Severity};
 use hubwright_profiles::functions::function;
 
 use crate::Workspace;
@@ -38,11 +36,11 @@ impl Workspace {
     /// The faults of equations, activities and operations. A name that the source lacks may be
     /// that of a table's row.
     pub(crate) fn faults_of_code(&mut self) -> Vec<Diagnostic> {
-        let faults: Vec<_> = faults_of_code(&self.source.hub).flatten().collect();
+        let faults = faults_of_code(&self.source.hub, &self.action_names());
         if faults.is_empty() || self.manifest.is_none() {
             return faults;
         }
-        self.hub_with_rows().map_or(faults, |hub| faults_of_code(&hub).flatten().collect())
+        self.hub_with_rows().map_or(faults, |hub| faults_of_code(&hub, &self.action_names()))
     }
 
     fn check_values(&mut self) -> Result<()> {
@@ -64,7 +62,7 @@ impl Workspace {
 }
 
 /// Of the activities, it looks at those in our language.
-fn faults_of_code(hub: &Hub) -> impl Iterator<Item = Failure> {
+fn faults_of_code(hub: &Hub, actions: &[&str]) -> Vec<Diagnostic> {
     let is_ours = |activity: &Element| {
         let mut languages = activity.children().flat_map(|node| node.texts(Feature::Language));
         activity.is_a(Metaclass::Activity) && languages.any(|language| language == LANGUAGE)
@@ -72,10 +70,11 @@ fn faults_of_code(hub: &Hub) -> impl Iterator<Item = Failure> {
     let activities = hub.own_models().flat_map(Element::descendants).filter(is_ours);
     let activities =
         activities.filter(|&activity| !hubwright_activities::plan::is_planned(activity));
-    let (lexicon, actions) = (Lexicon::of(hub), Workspace::action_names());
+    let lexicon = Lexicon::of(hub);
     let uncompiled =
-        activities.filter_map(move |it| Program::compile_with(lexicon.clone(), it, &actions).err());
+        activities.filter_map(move |it| Program::compile_with(lexicon.clone(), it, actions).err());
     let ambiguous = operations::ambiguities(hub);
     let functions = operations::all(hub).filter_map(|it| function(it.declaration).err());
-    equations::check(hub).err().into_iter().chain(uncompiled).chain(ambiguous).chain(functions)
+    let failures = equations::check(hub).err().into_iter().chain(uncompiled);
+    failures.chain(ambiguous).chain(functions).flatten().collect()
 }

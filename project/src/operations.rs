@@ -118,32 +118,18 @@ impl Workspace {
         Ok((sketch.origin.clone(), method(object, name)?.id(), path))
     }
 
-    /// Compiles an activity that may call the built-in actions and the model's operations.
-    pub(crate) fn compile(activity: Element<'_>) -> Result<Program<'_>> {
-        Program::compile(activity, &Self::action_names())
-    }
-
-    /// [`Self::compile`] for one of many activities of a hub.
-    pub(crate) fn compile_with<'h>(
-        lexicon: &Arc<Lexicon>,
-        activity: Element<'h>,
-    ) -> Result<Program<'h>> {
-        Program::compile_with(lexicon.clone(), activity, &Self::action_names())
-    }
-
-    /// Like [`Self::compile`], with the actions that a Rust program has added.
+    /// Compiles an activity that may call the actions and the model's operations.
     pub(crate) fn program<'h>(&self, activity: Element<'h>) -> Result<Program<'h>> {
-        self.program_with(Lexicon::of(activity.hub()), activity)
+        Program::compile(activity, &self.action_names())
     }
 
-    fn program_with<'h>(
+    /// [`Self::program`] for one of many activities of a hub.
+    pub(crate) fn program_with<'h>(
         &self,
         lexicon: Arc<Lexicon>,
         activity: Element<'h>,
     ) -> Result<Program<'h>> {
-        let mut names: Vec<&str> = Self::action_names();
-        names.extend(self.options.actions.iter().map(|added| &*added.name));
-        Program::compile_with(lexicon, activity, &names)
+        Program::compile_with(lexicon, activity, &self.action_names())
     }
 
     fn class_named(&mut self, subject: &str) -> Result<ElementId> {

@@ -185,7 +185,7 @@ impl Plan {
         let lexicon = Lexicon::of(&hub);
         for behavior in &self.grammar.behaviors {
             if let Body::Tool(activity) = behavior.body {
-                let tool = Workspace::compile_with(&lexicon, hub.element(activity))?;
+                let tool = workspace.program_with(lexicon.clone(), hub.element(activity))?;
                 rules.extend(tool.activities().into_iter().map(name_of));
             }
         }

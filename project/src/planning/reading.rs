@@ -92,7 +92,7 @@ impl<'h> Reader<'_, 'h> {
         } else if is_planned(activity) {
             Body::Flow(flow::read(self, activity, &inputs, &outputs)?)
         } else {
-            Workspace::compile_with(&self.lexicon, activity)?;
+            self.workspace.program_with(self.lexicon.clone(), activity)?;
             Body::Tool(activity.id())
         };
         let tried = activity.application("production").or(activity.application("process"));

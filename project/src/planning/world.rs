@@ -127,7 +127,7 @@ impl World for Workshop<'_> {
         let (hub, mut before) = (workspace.hub().clone(), workspace.files.staged_contents());
         let given =
             tool.inputs.iter().zip(inputs).map(|(port, it)| (port.name.clone(), it.value.clone()));
-        let program = Workspace::compile_with(&self.lexicon, hub.element(activity))?;
+        let program = workspace.program_with(self.lexicon.clone(), hub.element(activity))?;
         let (limit, mut report) = (workspace.calls.step_limit, Report::default());
         let (grown, set) = (workspace.lock.grown.clone(), set_values(workspace));
         let given: Vec<_> = given.collect();

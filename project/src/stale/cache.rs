@@ -104,6 +104,9 @@ impl Workspace {
         if self.options.rerun {
             return Err("`--rerun` was given".into());
         }
+        if task.calls_added {
+            return Err("it may call an action of this program".into());
+        }
         let mut nearest: Option<Vec<String>> = None;
         let entries = [&cache.new, &cache.old].into_iter().filter_map(|it| it.get(&task.title));
         for entry in entries.flat_map(|entries| entries.iter().rev()) {

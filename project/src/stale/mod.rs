@@ -60,6 +60,8 @@ pub(crate) struct Task {
     pub(crate) follows_reads: bool,
     /// Whether a copy of the workspace on another thread gives the same.
     pub(crate) is_portable: bool,
+    /// Whether it may call an action of a Rust program, of whose changes nothing tells.
+    pub(crate) calls_added: bool,
     /// The arguments of a simulation whose values later commands are to have.
     pub(crate) lasting: Option<Vec<Argument>>,
 }
@@ -96,6 +98,7 @@ impl Task {
             writes: Vec::new(),
             follows_reads: false,
             is_portable: true,
+            calls_added: false,
             lasting: None,
         }
     }

@@ -34,6 +34,7 @@ pub(crate) fn task(workspace: &mut Workspace, call: &Invocation) -> Result<Task>
     let (request, style) = read(call, workspace.calls.step_limit)?;
     let inputs = workspace.needs_of_model()?;
     let (writes, needs) = (request.outputs.clone(), inputs.clone());
+    let calls_added = workspace.may_call_added(&request);
     let work = move |workspace: &mut Workspace| {
         let results = workspace.swept(&request, &needs)?;
         let table = results.table();
@@ -54,7 +55,7 @@ pub(crate) fn task(workspace: &mut Workspace, call: &Invocation) -> Result<Task>
     };
     let task = Task::new(Task::title(call), inputs, work, keep);
     // Its points keep every core busy.
-    Ok(Task { writes, follows_reads: true, is_portable: false, ..task })
+    Ok(Task { writes, follows_reads: true, is_portable: false, calls_added, ..task })
 }
 
 /// The finding that some points have failed, if any has.
@@ -71,6 +72,10 @@ pub fn failures(table: &Table) -> Option<Diagnostic> {
 }
 
 impl Workspace {
+    fn may_call_added(&self, request: &SweepRequest) -> bool {
+        request.subject.activity.is_some() && !self.options.actions.is_empty()
+    }
+
     /// Every point, of which those are kept that an interrupted run has done with the same `needs`.
     fn swept(&mut self, request: &SweepRequest, needs: &Inputs) -> Result<Results> {
         let mut copy = self.original().copy(Options { is_swept: true, ..self.options.clone() });
@@ -80,7 +85,8 @@ impl Workspace {
         sweep.head.key = short_hash(format!("{}{needs:?}", sweep.head.key).as_bytes());
         sweep.head.files = needs.files.clone();
 
-        let mut results = sweep.resume(|outcome| !self.options.rerun && !outcome.is_failure())?;
+        let starts_anew = self.options.rerun || self.may_call_added(request);
+        let mut results = sweep.resume(|outcome| !starts_anew && !outcome.is_failure())?;
         let staged =
             Staged { stage: progress::begin(|| "Sweeping".into()), points: results.count() };
         sweep.evaluate(&results.missing(), &mut results, &staged, &mut self.report)?;

@@ -46,7 +46,7 @@ impl<'w> Baseline<'w> {
         let (mut parameters, mut results) = (Vec::new(), Vec::new());
         if activity.is_some() {
             let activity = workspace.activity(activity)?;
-            let program = Workspace::compile(activity)?;
+            let program = workspace.program(activity)?;
             for found in
                 activity.owned(Feature::OwnedParameter).filter_map(|it| it.view::<Property>())
             {

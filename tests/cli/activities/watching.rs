@@ -70,3 +70,23 @@ fn a_rust_program_adds_actions() {
     let replaced = project.with_action("export", &["file"], |_| Err("not the built-in one".into()));
     assert!(replaced.run(None).unwrap_err().to_string().contains("not the built-in one"));
 }
+
+#[test]
+fn a_swept_activity_calls_an_added_action_in_every_run() {
+    let model = r#"class Rod { length : mm = 10 }
+        instance rod : Rod
+        activity price(out cost : Real) { cost = quote(rod.length) }
+        activity main {
+          sweep("price", vary = "rod.length=10:20:10", observe = "cost", output = "out/costs.csv")
+        }"#;
+    let folder = Folder::project(model, &[]);
+    for (rate, costs) in [(37.0, ["370", "740"]), (41.0, ["410", "820"])] {
+        let project = Project::open(folder.path(".")).unwrap();
+        let project = project.with_action("quote", &["length"], move |action| {
+            Ok(Value::Number(rate * action.number("length", "mm")?))
+        });
+        project.run(Some("main")).unwrap();
+        let table = folder.read("out/costs.csv");
+        assert!(costs.iter().all(|cost| table.contains(cost)), "{table}");
+    }
+}

@@ -14,7 +14,6 @@ use hubwright_metamodel::{
 use rustc_hash::FxHashMap;
 
 use super::reading::{Reader, fits, is_output, is_required, parameters, roots};
-use crate::Workspace;
 
 struct Draft<'d, 'r, 'h> {
     reader: &'d mut Reader<'r, 'h>,
@@ -101,7 +100,7 @@ impl<'h> Draft<'_, '_, 'h> {
         match self.activities(&call.name)[..] {
             [called] => self.written_call(called, &call, target, code, place),
             [] if &*call.name == "convert" => self.conversion(&call, target, code, place),
-            [] if Workspace::action_names().contains(&&*call.name) => {
+            [] if self.reader.workspace.action_names().contains(&&*call.name) => {
                 Err(only_tasks(&format!("call `{}`", call.name)))
             }
             [] => {
