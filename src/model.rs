@@ -105,9 +105,11 @@ impl fmt::Debug for Model {
 }
 
 pub(crate) fn get(workspace: &mut Workspace, path: &str) -> Inner<Reading> {
+    workspace.solved_product()?;
+    let supplied = workspace.supplied();
     let node = workspace.solved_product()?.find(&path.parse()?)?;
-    let (id, mut reading) = (node.id(), Reading::of(node));
-    if workspace.simulated_leaves().contains(&id) {
+    let mut reading = Reading::of(node);
+    if supplied.supplier(node).is_some() {
         reading.status = crate::Status::Solved;
     }
     Ok(reading)

@@ -59,9 +59,9 @@ impl Get {
                 workspace.recall_signals()?;
                 context.report.extend(workspace.conflicts()?);
                 if paths.is_empty() {
-                    let simulated = workspace.simulated_leaves();
+                    let supplied = workspace.supplied();
                     listing =
-                        Listing::of_all(workspace.product()?, &simulated, Digits::All, context);
+                        Listing::of_all(workspace.product()?, &supplied, Digits::All, context);
                 }
                 paths.iter().try_for_each(|path| add_path(&mut listing, path, workspace))?;
                 listing.print(context);
@@ -80,13 +80,13 @@ fn add_path(listing: &mut Listing, path: &Path, workspace: &mut Workspace) -> Re
             return Ok(());
         }
     };
-    let simulated = workspace.simulated_leaves();
+    let supplied = workspace.supplied();
     let node = workspace.product()?.node(id);
     for found in
         node.descendants().filter(|found| matches!(found.kind(), Kind::Leaf | Kind::Reference))
     {
         // The path is answered as it was asked, even if it led through a reference.
-        listing.add_node(&path.clone().join(&found.path_from(node)).to_string(), found, &simulated);
+        listing.add_node(&path.clone().join(&found.path_from(node)).to_string(), found, &supplied);
     }
     if node.kind() == Kind::Leaf && !node.value().is_known() {
         let explanation = Diagnostic { severity: Severity::Warning, ..workspace.explain(id)? };

@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use hubwright_analysis::{Node, NodeId, Product, Status};
+use hubwright_analysis::{Node, Product, Status};
 use hubwright_metamodel::Value;
+use hubwright_project::{Supplied, Supplier};
 use serde_json::Value as Json;
 
 use super::Context;
@@ -32,25 +33,25 @@ impl Listing {
         }
     }
 
-    /// Every leaf of a product. A simulation gave the `simulated` ones.
+    /// Every leaf of a product.
     pub(super) fn of_all(
         product: &Product,
-        simulated: &[NodeId],
+        supplied: &Supplied,
         digits: Digits,
         context: &Context,
     ) -> Self {
         let mut listing = Self::new(context);
         product.for_each_leaf(|path, leaf| match &mut listing {
-            Self::Text(columns) => add_row(columns, path, leaf, simulated, digits),
-            Self::Json(object, _) => object.add(path, &format!("{:#}", reading(leaf, simulated))),
+            Self::Text(columns) => add_row(columns, path, leaf, supplied, digits),
+            Self::Json(object, _) => object.add(path, &format!("{:#}", reading(leaf, supplied))),
         });
         listing
     }
 
-    pub(super) fn add_node(&mut self, path: &str, node: Node, simulated: &[NodeId]) {
+    pub(super) fn add_node(&mut self, path: &str, node: Node, supplied: &Supplied) {
         match self {
-            Self::Text(columns) => add_row(columns, path, node, simulated, Digits::All),
-            Self::Json(..) => self.add_once(path, &reading(node, simulated)),
+            Self::Text(columns) => add_row(columns, path, node, supplied, Digits::All),
+            Self::Json(..) => self.add_once(path, &reading(node, supplied)),
         }
     }
 
@@ -80,25 +81,21 @@ impl Listing {
     }
 }
 
-fn is_among(node: Node, sorted: &[NodeId]) -> bool {
-    sorted.binary_search(&node.id()).is_ok()
-}
-
-fn reading(node: Node, simulated: &[NodeId]) -> Json {
+fn reading(node: Node, supplied: &Supplied) -> Json {
     let mut found = json::node(node);
-    if is_among(node, simulated) {
+    if supplied.supplier(node).is_some() {
         found["status"] = Status::Solved.to_string().into();
     }
     found
 }
 
-fn add_row(columns: &mut Columns, path: &str, node: Node, simulated: &[NodeId], digits: Digits) {
+fn add_row(columns: &mut Columns, path: &str, node: Node, supplied: &Supplied, digits: Digits) {
     let shown = fmt::from_fn(|f| match digits {
         Digits::All => write!(f, "= {}", node.value()),
         Digits::Six => write!(f, "= {:#}", node.value()),
     });
-    let origin = fmt::from_fn(|f| match node.status() {
-        Status::Input if is_among(node, simulated) => write!(f, "simulated"),
+    let origin = fmt::from_fn(|f| match supplied.status(node) {
+        _ if supplied.supplier(node) == Some(Supplier::Simulation) => write!(f, "simulated"),
         Status::Input => match node.place().filter(|_| node.value().is_known()) {
             Some(place) => write!(f, "given in {place}"),
             None => Ok(()),

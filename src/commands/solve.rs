@@ -37,6 +37,7 @@ impl Solve {
             workspace.pull()?;
             workspace.conflicts()?;
             workspace.report_findings();
+            let supplied = workspace.supplied();
             let product = workspace.product()?;
             if product.roots().len() == 0 {
                 let warning =
@@ -47,9 +48,9 @@ impl Solve {
             }
             // With an output, the values are in that file.
             if exports.is_empty() || context.wants_json() {
-                Listing::of_all(product, &[], Digits::Six, context).print(context);
+                Listing::of_all(product, &supplied, Digits::Six, context).print(context);
             }
-            let statuses: Vec<_> = product.leaves().map(|leaf| leaf.status()).collect();
+            let statuses: Vec<_> = product.leaves().map(|leaf| supplied.status(leaf)).collect();
             context.say(|| tally(&statuses));
 
             let has_open = statuses.contains(&Status::Underdetermined);

@@ -331,6 +331,11 @@ fn an_option_that_is_passed_down_follows_from_its_formula() {
     let bore = &why["values"]["pump.seal.bore"];
     assert_close(&bore["value"], 26.0);
     assert_eq!(bore["rules"][0]["text"], "shaft + play");
+    for command in [&["why", "pump.seal.bore"][..], &["get", "pump"], &["get"], &["solve"]] {
+        let values = &folder.json(command)["values"];
+        assert_eq!(values["pump.seal.bore"]["status"], "solved", "{command:?}");
+        assert_eq!(values["pump.shaft"]["status"], "input", "{command:?}");
+    }
     assert_eq!(sorted(&bore["inputs"]), ["pump.play", "pump.shaft"]);
     assert_eq!(sorted(&folder.json(&["impact", "pump.play"])["values"]), ["pump.seal.bore"]);
 }

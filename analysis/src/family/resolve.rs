@@ -94,7 +94,7 @@ impl Product {
     }
 
     /// The formulas of options. The variant holds only what they come to.
-    pub(crate) fn passed_options(&self) -> &[Outside] {
+    pub fn passed_options(&self) -> &[Outside] {
         self.origin.as_ref().map_or(&[], |origin| &origin.passed_options)
     }
 

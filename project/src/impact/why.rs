@@ -7,7 +7,7 @@ use hubwright_metamodel::{Diagnostic, Path, Place, Result, Severity, Value};
 use rustc_hash::FxHashSet;
 
 use super::{Bound, Dependencies, item_of, values_at};
-use crate::Workspace;
+use crate::{Supplied, Supplier, Workspace};
 
 /// Explaining each of many unknowns would bury the tree.
 const MOST_EXPLAINED: usize = 3;
@@ -58,7 +58,7 @@ pub enum Source {
 struct Tree<'a> {
     product: &'a Product,
     dependencies: &'a Dependencies,
-    simulated: Vec<NodeId>,
+    supplied: Supplied,
     deepest: usize,
     lines: Vec<Line>,
     shown: FxHashSet<NodeId>,
@@ -73,10 +73,10 @@ impl Workspace {
         self.recall_signals()?;
         let dependencies = &self.dependencies()?;
         let requirements = self.requirements();
-        let simulated = self.simulated_leaves();
+        let supplied = self.supplied();
         let product = self.product()?;
         let (lines, shown, unknown) = Default::default();
-        let mut tree = Tree { product, dependencies, simulated, deepest, lines, shown, unknown };
+        let mut tree = Tree { product, dependencies, supplied, deepest, lines, shown, unknown };
         match values_at(product, path) {
             Ok(values) => tree.add(values, 0),
             Err(failure) if requirements.iter().all(|it| it.path != *path) => return Err(failure),
@@ -114,13 +114,12 @@ impl Tree<'_> {
             let node = self.product.node(id);
             let (source, inputs) = self.source(node, depth);
             let is_open = matches!(source, Source::Derived { is_cut: false, .. });
-            let is_simulated = matches!(source, Source::Simulated(_));
             self.lines.push(Line {
                 depth,
                 name: node.path().to_string(),
                 item: item_of(node),
                 value: value_of(node),
-                status: if is_simulated { Status::Solved } else { node.status() },
+                status: self.supplied.status(node),
                 source,
                 bindings: self.dependencies.bindings(id).to_vec(),
             });
@@ -139,7 +138,7 @@ impl Tree<'_> {
         self.unknown.extend(is_unknown.then_some(node.id()));
         match self.dependencies.network.derivation(self.product, node.id()) {
             None if is_unknown => (Source::Unknown, Vec::new()),
-            None if self.simulated.contains(&node.id()) => {
+            None if self.supplied.supplier(node) == Some(Supplier::Simulation) => {
                 (Source::Simulated(node.place()), Vec::new())
             }
             None => {

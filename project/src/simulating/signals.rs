@@ -78,12 +78,6 @@ pub(super) fn object<'p>(product: &'p Product, path: &Path) -> Result<Node<'p>> 
 }
 
 impl Workspace {
-    /// The values of the present product that a simulation gave, in order. The equations take them
-    /// as given, but to a user they are solved.
-    pub fn simulated_leaves(&self) -> Vec<NodeId> {
-        self.state.as_ref().map(|state| self.signals.leaves(&state.product)).unwrap_or_default()
-    }
-
     /// Gives each `@signal` its value: all of them, or those in the object `with`.
     pub(super) fn take_signals(
         &mut self,
