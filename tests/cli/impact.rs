@@ -313,7 +313,8 @@ fn nameless_requirements_of_two_variants_are_not_taken_for_each_other() {
     assert!(said.contains("margin 3 mm -> 2 mm") && said.contains("margin ? -> 10 mm"), "{said}");
     assert!(!said.contains("40 mm"), "{said}");
     let reached = folder.json(&["impact", "plate.hot"]);
-    assert_eq!(reached["requirements"].as_array().unwrap().len(), 2, "{reached:#}");
+    // All but the one on 50 mm: one goes, one comes, and one has another margin.
+    assert_eq!(reached["requirements"].as_array().unwrap().len(), 3, "{reached:#}");
 }
 
 #[test]

@@ -50,6 +50,8 @@ pub struct Trial {
     pub files: Vec<FileReached>,
     /// How many requirements would be unknown, and so might fail.
     pub undecided: usize,
+    /// The requirements that there would no longer be, as they are now.
+    pub(super) vanished: Vec<Requirement>,
 }
 
 /// A solved product with its requirements.
@@ -121,7 +123,7 @@ impl Workspace {
         let given = changes.values.extract_if(.., is_given).collect();
         let is_unknown = |it: &&Requirement| it.verdict == Verdict::Unknown;
         let undecided = after.requirements.iter().filter(is_unknown).count();
-        Ok(Trial { given, changes, files, undecided })
+        Ok(Trial { given, changes, files, undecided, vanished: before.vanished_in(&after) })
     }
 }
 
@@ -152,6 +154,17 @@ impl SolvedState {
             after.requirements.iter().zip(self.counterparts(after)).filter_map(compare).collect();
         requirements.sort_by_key(|it| (!it.starts_to_fail(), it.new.verdict == Verdict::Pass));
         Changes { values: changed, requirements }
+    }
+
+    /// The requirements that `after` does not have.
+    fn vanished_in(&self, after: &Self) -> Vec<Requirement> {
+        let kept = self.counterparts(after).into_iter().flatten();
+        let kept: FxHashSet<_> = kept.map(|it| (&it.path, &it.text)).collect();
+        self.requirements
+            .iter()
+            .filter(|it| !kept.contains(&(&it.path, &it.text)))
+            .cloned()
+            .collect()
     }
 
     /// For each requirement of `after`, the one here that it was: by its path and its text, or

@@ -30,7 +30,7 @@ impl Workspace {
 }
 
 impl Impact {
-    fn add(&mut self, Trial { changes, files, .. }: Trial) {
+    fn add(&mut self, Trial { changes, files, vanished, .. }: Trial) {
         let known: FxHashSet<_> = self.values.iter().map(|it| it.path.clone()).collect();
         for change in changes.values.into_iter().filter(|it| !known.contains(&it.path)) {
             let (path, value) = (change.path, change.old);
@@ -47,11 +47,13 @@ impl Impact {
         let identity = |it: &Requirement| (it.path.clone(), it.text.clone());
         let mut listed: FxHashSet<_> =
             self.requirements.iter().map(|it| identity(&it.requirement)).collect();
-        for change in changes.requirements {
+        let changed = changes.requirements.into_iter().map(|change| {
             // One that this variant does not have is neither met nor failed in it.
             let absent =
                 Requirement { verdict: Verdict::Unknown, margin: Value::Unknown, ..change.new };
-            let requirement = change.old.unwrap_or(absent);
+            change.old.unwrap_or(absent)
+        });
+        for requirement in changed.chain(vanished) {
             if listed.insert(identity(&requirement)) {
                 self.requirements.push(RequirementReached {
                     requirement,

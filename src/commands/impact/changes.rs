@@ -10,7 +10,7 @@ use crate::terminal::summary::{requirement_as_json, verdict};
 use crate::terminal::{count, json};
 
 pub(super) fn show(context: &mut Context, trial: &Trial, top: usize) {
-    let Trial { given, changes, files, undecided } = trial;
+    let Trial { given, changes, files, undecided, .. } = trial;
     let failing = changes.requirements.iter().filter(|it| it.starts_to_fail()).count();
     context.has_finding |= failing > 0;
     context.say(|| {
