@@ -1,6 +1,7 @@
 //! The `family` profile.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use hubwright_metamodel::expr::Code;
 use hubwright_metamodel::uml::{Application, Content, Property, Scalar, Type, ValueSpec};
@@ -29,6 +30,45 @@ pub struct Candidate<'h> {
     pub place: Option<Place>,
 }
 
+/// Values of one option, whose numbers all have one unit.
+#[derive(Default)]
+struct ValueSet {
+    numbers: BTreeMap<(bool, u64), Value>,
+    texts: BTreeSet<Arc<str>>,
+    others: Vec<Value>,
+}
+
+impl ValueSet {
+    fn add(&mut self, value: Value) {
+        match &value {
+            Value::Number(number) => {
+                let key = sign_and_size(number.magnitude);
+                self.numbers.insert(key, value);
+            }
+            Value::Text(text) => _ = self.texts.insert(text.clone()),
+            _ => self.others.push(value),
+        }
+    }
+
+    /// Numbers that differ only by rounding are the same.
+    fn has(&self, value: &Value) -> bool {
+        match value {
+            Value::Number(number) => {
+                let key = sign_and_size(number.magnitude);
+                let nearest =
+                    [self.numbers.range(..key).next_back(), self.numbers.range(key..).next()];
+                nearest.into_iter().flatten().any(|(_, near)| near.same_as(value))
+            }
+            Value::Text(text) => self.texts.contains(text),
+            _ => self.others.iter().any(|other| other.same_as(value)),
+        }
+    }
+}
+
+fn sign_and_size(number: f64) -> (bool, u64) {
+    (number < 0.0, number.abs().to_bits())
+}
+
 /// Every application of the profile's stereotypes in a hub.
 pub fn applications(hub: &Hub) -> impl Iterator<Item = Element<'_>> {
     let profile = hub.libraries().flat_map(|root| root.packaged().chain([root]));
@@ -43,8 +83,9 @@ pub fn option(property: Property) -> Result<Option<Vec<Value>>> {
     let Some(nearest) = declared.next() else { return Ok(None) };
     let values = values_of(property, nearest)?;
     if let Some(inherited) = declared.next() {
-        let allowed = values_of(property, inherited)?;
-        if let Some(new) = values.iter().find(|it| !allowed.iter().any(|old| old.same_as(it))) {
+        let mut allowed = ValueSet::default();
+        values_of(property, inherited)?.into_iter().for_each(|value| allowed.add(value));
+        if let Some(new) = values.iter().find(|it| !allowed.has(it)) {
             let message = format!("the option `{}` cannot gain the value {new}", property.name());
             return Err(Diagnostic::error(message)
                 .at(nearest.place())
@@ -148,26 +189,15 @@ fn values_of(property: Property, applied: Application) -> Result<Vec<Value>> {
             .hint("to choose a component, use `@case` or `@select`")
             .into());
     };
-    let mut values = Vec::<Value>::new();
-    // The position of each number, by its sign and size. They all have one unit.
-    let mut by_size = BTreeMap::<(bool, u64), usize>::new();
+    let (mut values, mut listed) = (Vec::new(), ValueSet::default());
     for spec in applied.values("values") {
         let written = spec.constant().unwrap_or_else(|| candidate(spec).name.as_str().into());
         let value = scalar.accept(&written).map_err(|failure| failure.or_at(spec.place()))?;
-        let is_repeated = match &value {
-            Value::Number(number) if matches!(scalar, Scalar::Real(_) | Scalar::Integer) => {
-                let key = (number.magnitude < 0.0, number.magnitude.abs().to_bits());
-                let nearest = [by_size.range(..key).next_back(), by_size.range(key..).next()];
-                let is_same = nearest.iter().flatten().any(|&(_, &at)| values[at].same_as(&value));
-                by_size.insert(key, values.len());
-                is_same
-            }
-            _ => values.iter().any(|earlier| earlier.same_as(&value)),
-        };
-        if !value.is_known() || is_repeated {
+        if !value.is_known() || listed.has(&value) {
             let why = if value.is_known() { format!("{value} twice") } else { "`?`".into() };
             return Err(refusal(format!("the option `{name}` lists {why}")).into());
         }
+        listed.add(value.clone());
         values.push(value);
     }
     match scalar {

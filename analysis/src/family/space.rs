@@ -219,8 +219,10 @@ impl Space {
             }
             None => {
                 let Lifted { sum, known } = self.stated(site.node)?;
-                let numbers: Vec<_> = values.iter().map(|value| self.bench.number(value)).collect();
-                let position = |x| numbers.iter().position(|&it| Binary::Equal.apply(x, it) == 1.0);
+                let numbers = values.iter().map(|value| self.bench.number(value));
+                let mut sorted: Vec<(f64, usize)> = numbers.zip(0..).collect();
+                sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+                let position = |x| first_equal(&sorted, x);
                 let total = self.forest.total(TRUE, &sum)?;
                 let found = self.forest.map(total, |x| position(x).map_or(-1.0, |it| it as f64))?;
                 self.forest.choose(known, found, NONE)?
@@ -513,4 +515,12 @@ impl Space {
         self.open.pop();
         outcome
     }
+}
+
+/// The least position of a number that `==` takes for `x`, among sorted numbers with positions.
+fn first_equal(sorted: &[(f64, usize)], x: f64) -> Option<usize> {
+    let (below, above) = sorted.split_at(sorted.partition_point(|it| it.0 < x));
+    let is_equal = |it: &&(f64, usize)| Binary::Equal.apply(x, it.0) == 1.0;
+    let equal = below.iter().rev().take_while(is_equal).chain(above.iter().take_while(is_equal));
+    equal.map(|it| it.1).min()
 }

@@ -1,6 +1,8 @@
 //! A set as a few boxes, from which a condition is written.
 
-use rustc_hash::FxHashSet;
+use std::cmp::Ordering;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{BOTTOM, Diagram, FALSE, Forest, TRUE, Work};
 
@@ -47,46 +49,79 @@ impl Forest {
         // Dropping whole choices first makes for the shortest conditions.
         for &level in order {
             let narrow = std::mem::replace(&mut cube[level], vec![true; self.sizes[level]]);
-            if self.meets(&cube, outside)? {
+            if self.meets(&cube, outside, &mut FxHashMap::default())? {
                 cube[level] = narrow;
             }
         }
         for &level in order {
             let (own, size) = (member[level], self.sizes[level]);
-            let mut allowed = cube[level].clone();
-            if !allowed.contains(&false) {
+            if !cube[level].contains(&false) {
                 continue;
             }
+            let is_barred = self.values_meeting(&cube, level, outside)?;
+            let gains = self.values_meeting(&cube, level, rest)?;
             // A range reads better than a scatter, so a value beyond a gap has to gain something.
             for side in [Vec::from_iter((0..own).rev()), Vec::from_iter(own + 1..size)] {
                 let mut is_beyond_gap = false;
                 for value in side {
-                    cube[level] = (0..size).map(|other| other == value).collect();
-                    allowed[value] = !self.meets(&cube, outside)?
-                        && (!is_beyond_gap || self.meets(&cube, rest)?);
-                    is_beyond_gap |= !allowed[value];
+                    let is_allowed = !is_barred[value] && (!is_beyond_gap || gains[value]);
+                    cube[level][value] = is_allowed;
+                    is_beyond_gap |= !is_allowed;
                 }
             }
-            cube[level] = allowed;
         }
         Ok(cube)
     }
 
-    fn meets(&mut self, cube: &Cube, set: Diagram) -> Work<bool> {
+    /// For each value of one choice, whether a box would meet a set if it allowed only that one.
+    fn values_meeting(&mut self, cube: &Cube, level: usize, set: Diagram) -> Work<Vec<bool>> {
+        let mut found = vec![false; self.sizes[level]];
         let (mut open, mut seen) = (vec![set], FxHashSet::default());
+        let mut known = FxHashMap::default();
         while let Some(node) = open.pop() {
-            let entry = self.entry(node);
-            if entry.level == BOTTOM {
-                if node == TRUE {
-                    return Ok(true);
-                }
-                continue;
-            }
-            let allowed = entry.edges.iter().zip(&cube[entry.level]).filter(|edge| *edge.1);
-            open.extend(allowed.map(|edge| *edge.0).filter(|&edge| seen.insert(edge)));
             self.spend(1)?;
+            let (own, edges) = (self.level(node), self.entry(node).edges.clone());
+            match own.cmp(&level) {
+                Ordering::Less => {
+                    let allowed = edges.iter().zip(&cube[own]).filter(|edge| *edge.1);
+                    open.extend(allowed.map(|edge| *edge.0).filter(|&edge| seen.insert(edge)));
+                }
+                Ordering::Equal => {
+                    for (is_met, &edge) in found.iter_mut().zip(edges.iter()) {
+                        *is_met = *is_met || self.meets(cube, edge, &mut known)?;
+                    }
+                }
+                Ordering::Greater => {
+                    if self.meets(cube, node, &mut known)? {
+                        return Ok(vec![true; found.len()]);
+                    }
+                }
+            }
         }
-        Ok(false)
+        Ok(found)
+    }
+
+    /// `known` has the answers so far for this box.
+    fn meets(
+        &mut self,
+        cube: &Cube,
+        set: Diagram,
+        known: &mut FxHashMap<Diagram, bool>,
+    ) -> Work<bool> {
+        let level = self.level(set);
+        if level == BOTTOM {
+            return Ok(set == TRUE);
+        }
+        if let Some(&answer) = known.get(&set) {
+            return Ok(answer);
+        }
+        self.spend(1)?;
+        let (edges, mut is_met) = (self.entry(set).edges.clone(), false);
+        for (&edge, &is_allowed) in edges.iter().zip(&cube[level]) {
+            is_met = is_met || is_allowed && self.meets(cube, edge, known)?;
+        }
+        known.insert(set, is_met);
+        Ok(is_met)
     }
 
     fn set_of(&mut self, cube: &Cube) -> Work<Diagram> {

@@ -127,7 +127,19 @@ fn mistakes_are_named() {
     );
     refused("@option x : mm", &["has no values"]);
     refused("@option(values = [1, 1]) x : mm", &["lists 1 mm twice"]);
+    refused(r#"@option(values = ["b", "a", "b"]) x : String"#, &["twice"]);
     refused("@option(values = [1, 2]) x : mm = 3", &["`a.x` cannot be 3 mm"]);
+}
+
+#[test]
+fn a_passed_value_is_found_among_values_in_any_order() {
+    let text = "class A {
+          @option(values = [1, 2, 3, 4]) n : Integer
+          @option(values = [0.7, 0.3, -0.1, 0.1]) x : Real = n * 0.1
+        }
+        instance a : A";
+    // 3 * 0.1 is not quite 0.3.
+    assert_eq!(number(&all(text).legal()), 2);
 }
 
 #[test]
