@@ -81,15 +81,16 @@ impl Workspace {
                 Receivers::All(mode) => having(workspace.product()?, name, mode.as_deref())?,
             };
             workspace.exports.activity = name.into();
-            let each = paths.into_iter().map(|path| {
-                workspace.begin_growth(&format!("{name}({path})"), &[]);
-                let outputs = workspace.run_method(name, &path, |_| Ok(inputs.clone()));
-                workspace.end_growth();
-                let outputs = outputs?;
-                Ok((path, outputs))
-            });
-            let calls = each.collect::<Result<_>>()?;
-            workspace.discard_sketch().map(|()| calls)
+            workspace.hosting(|workspace| {
+                let each = paths.into_iter().map(|path| {
+                    workspace.begin_growth(&format!("{name}({path})"), &[]);
+                    let outputs = workspace.run_method(name, &path, |_| Ok(inputs.clone()));
+                    workspace.end_growth();
+                    let outputs = outputs?;
+                    Ok((path, outputs))
+                });
+                each.collect()
+            })
         })
     }
 
