@@ -283,14 +283,28 @@ impl Plan {
             }
         }
         // The deepest go first, and the last of a list, so that none moves one that is yet to go.
-        paths.sort_by_cached_key(|it| Reverse((it.steps().len(), as_item(it).map(|item| item.1))));
+        paths.sort_by_cached_key(|it| {
+            let is_root = product.get(it).is_some_and(|node| node.parent().is_none());
+            (is_root, Reverse((it.steps().len(), as_item(it).map(|item| item.1))))
+        });
         let shift = |(list, index): (Path, usize)| Move::Shifted(list, index + 1, -1);
         let first_gaps: FxHashMap<_, _> = paths.iter().filter_map(as_item).collect();
         self.pin_references(product, &first_gaps.into_iter().map(shift).collect::<Vec<_>>());
         self.drop_references(product, &doomed);
-        for path in paths {
+        let mut namesakes = FxHashMap::<&str, usize>::default();
+        product.roots().filter_map(root_name).for_each(|it| *namesakes.entry(it).or_default() += 1);
+        for mut path in paths {
             self.moves.push(Move::Gone(path.clone()));
             self.moves.extend(as_item(&path).map(shift));
+            // Once its namesakes have gone, `P.x` is just `x`.
+            if let Some(name) = product.get(&path).and_then(root_name)
+                && let Some(left) = namesakes.get_mut(name)
+            {
+                *left -= 1;
+                if *left == 0 {
+                    path = Path::default().with(name);
+                }
+            }
             self.changes.push(Change::Remove { remove: path });
         }
         Ok(())
@@ -347,6 +361,12 @@ fn holding<'p>(holder: Node<'p>, class: Class) -> Result<Property<'p>> {
         }
     };
     Err(Diagnostic::error(error).into())
+}
+
+/// The name of an instance that is no part, if it has one.
+fn root_name(node: Node<'_>) -> Option<&str> {
+    let instance = node.instance().filter(|_| node.parent().is_none())?;
+    Some(instance.name()).filter(|name| !name.is_empty())
 }
 
 fn is_within(node: Node, tops: &FxHashSet<NodeId>) -> bool {

@@ -191,6 +191,20 @@ fn a_list_is_deleted_at_once_in_any_order() {
 }
 
 #[test]
+fn namesakes_are_deleted_together() {
+    let model = "class Bolt { size : Real }
+        package P { instance x : Bolt { size = 1 } }
+        package Q { instance x : Bolt { size = 2 } }
+        instance y : Bolt { size = 4 }
+        activity main(out left : Real) { delete([P.x, Q.x]); left = sum(Bolt.size) }
+        activity look(out left : Real) { left = sum(Bolt.size) }";
+    let folder = Folder::project(model, &[]);
+    for activity in ["main", "main", "look"] {
+        assert_eq!(folder.json(&["run", activity])["outputs"]["left"], json!([4]));
+    }
+}
+
+#[test]
 fn an_inverse_follows_a_deletion_and_is_not_changed_itself() {
     let model = "
     class Article { @inverse(Item.article) ref uses : Item[*]; quantity : Real = sum(uses.amount) }
