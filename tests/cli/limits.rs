@@ -53,6 +53,7 @@ fn multiplicities_and_parts_are_sized_before_they_are_built() {
         "class A { a : mm[2000000000] }; instance x : A".into(),
         "class A { a : mm[10000, 10000] }; instance x : A".into(),
         "class A { a : mm[100000, 100000] = ? }".into(),
+        "class A { a : Real[*, 50000]; constraint a == (1..50000) }; instance x : A".into(),
         "class B { b : mm[10000] }; class A { a : B[10000] }; instance x : A".into(),
         format!(
             "class C0 {{ x : mm }}\n{}instance x : C60",

@@ -95,7 +95,7 @@ fn solve_once(product: &mut Product, options: &Options) -> Result<Solution> {
             return Ok(Solution::new(built, product, options));
         }
         built.lengths.sort_unstable();
-        built.lengths.into_iter().for_each(|(list, length)| product.lengthen(list, length));
+        built.lengths.into_iter().try_for_each(|(list, length)| product.lengthen(list, length))?;
     }
     Err(Diagnostic::error("the equations make lists longer without end")
         .hint("give the lists a fixed length, as in `mm[3]`")

@@ -256,7 +256,7 @@ impl Space {
             .extend(ties.into_iter().map(|cases| Law { is_tie: true, ..ruling.law(cases) }));
         for &(list, length) in trials.iter().flat_map(|trial| &trial.lengths) {
             if self.product.node(list).can_have_length(length) {
-                self.product.lengthen(list, length);
+                self.product.lengthen(list, length)?;
             }
             network.is_stale = true;
         }

@@ -36,6 +36,19 @@ impl Repeats {
     }
 }
 
+impl Product {
+    /// Fails if a node would take it to this many nodes, and that is too many.
+    pub(super) fn check_size(&self, size: usize, id: NodeId) -> Result<()> {
+        if size <= Limit::Values.get() {
+            return Ok(());
+        }
+        let node = self.node(id);
+        let message = format!("`{}` takes the model past {} values", node.path(), Limit::Values);
+        let place = node.place().or_else(|| node.property()?.place());
+        Err(Limit::Values.error(message).at(place).into())
+    }
+}
+
 impl Expansion<'_> {
     fn size(&self) -> usize {
         match &self.repeats {
@@ -47,13 +60,7 @@ impl Expansion<'_> {
     /// Fails if a node's children, or the product that is growing from here on, cannot be held.
     pub(super) fn make_room(&mut self, id: NodeId, children: usize) -> Result<()> {
         let size = self.size().saturating_add(children);
-        if size > Limit::Values.get() {
-            let node = self.product.node(id);
-            let message =
-                format!("`{}` takes the model past {} values", node.path(), Limit::Values);
-            let place = node.place().or_else(|| node.property()?.place());
-            return Err(Limit::Values.error(message).at(place).into());
-        }
+        self.product.check_size(size, id)?;
         if matches!(self.repeats, Repeats::BuiltUpTo(bound) if size > bound) {
             self.repeats = Repeats::BuiltUpTo(usize::MAX);
             let (hub, repeats) =

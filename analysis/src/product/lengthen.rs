@@ -1,6 +1,6 @@
 //! Lists of values that take their length from an equation.
 
-use hubwright_metamodel::Value;
+use hubwright_metamodel::{Result, Value};
 
 use super::{Body, Kind, Node, NodeId, Product, Record, Status};
 
@@ -18,16 +18,19 @@ impl Node<'_> {
 
 impl Product {
     /// Gives a list for which [`Node::can_have_length`] holds this many unknown items.
-    pub(crate) fn lengthen(&mut self, list: NodeId, length: usize) {
-        self.is_lengthened = true;
+    pub(crate) fn lengthen(&mut self, list: NodeId, length: usize) -> Result<()> {
         let field = self.records[list.index()].field;
         let columns = self.fields[field as usize].lengths.get(1).map(|columns| columns.lower);
+        let added = length.saturating_mul(columns.unwrap_or(0).saturating_add(1));
+        self.check_size(self.records.len().saturating_add(added), list)?;
+        self.is_lengthened = true;
         self.add_unknown_items(list, length);
         if let Some(columns) = columns {
             for row in self.records[list.index()].children.clone() {
                 self.add_unknown_items(NodeId(row), columns);
             }
         }
+        Ok(())
     }
 
     fn add_unknown_items(&mut self, list: NodeId, count: usize) {
