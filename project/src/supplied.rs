@@ -19,7 +19,7 @@ pub enum Supplier {
 impl Workspace {
     /// The values of the present product that were worked out apart from its equations.
     pub fn supplied(&self) -> Supplied {
-        let mut all = Vec::new();
+        let mut all = Vec::<(NodeId, Supplier)>::new();
         if let Some(state) = &self.state {
             let simulated = self.signals.leaves(&state.product).into_iter();
             all.extend(simulated.map(|leaf| (leaf, Supplier::Simulation)));
