@@ -240,6 +240,8 @@ impl Scope for Operands {
 /// A formula in the hub's language, and the names that its variables stand for.
 fn translated(mut rest: &str) -> Result<(String, Vec<&str>), String> {
     let (mut code, mut names) = (String::new(), Vec::new());
+    // Whether the present factor has had a `^`, and the same for those around its brackets.
+    let (mut has_power, mut outer) = (false, Vec::new());
     while let Some(letter) = rest.chars().next() {
         let word = word(rest);
         if let Some((name, after)) = rest.strip_prefix('"').and_then(|it| it.split_once('"')) {
@@ -256,7 +258,19 @@ fn translated(mut rest: &str) -> Result<(String, Vec<&str>), String> {
             code += ours;
             rest = &rest[word.len()..];
         } else if "+-*/^() \t".contains(letter) {
-            code.push(letter);
+            let is_sign = code.trim_end().ends_with(['+', '-', '*', '/', '^']);
+            match letter {
+                '^' if has_power => {
+                    return Err("`a^b^c` needs brackets, as in `(a^b)^c` or `a^(b^c)`".into());
+                }
+                '^' => has_power = true,
+                '(' => outer.push(std::mem::take(&mut has_power)),
+                ')' => has_power = outer.pop().unwrap_or_default(),
+                '+' | '-' | '*' | '/' if !is_sign => has_power = false,
+                _ => {}
+            }
+            // Without the space, `//` and `/*` would start comments.
+            code.extend([letter, ' ']);
             rest = &rest[1..];
         } else {
             return Err(format!(

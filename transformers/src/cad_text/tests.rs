@@ -29,6 +29,22 @@ fn equations_give_numbers_and_the_results_of_formulas() {
 }
 
 #[test]
+fn a_formula_is_not_read_by_the_rules_of_the_notation() {
+    let value = |formula: &str| get(&format!("\"a\" = {formula}"), "a");
+    for formula in ["10//2", "1/*2*/"] {
+        assert!(value(formula).unwrap_err().to_string().contains("expected a value"), "{formula}");
+    }
+    for formula in ["2^3^2", "2 ^ -3 ^ 2", "2^(1+2)^2", "1+(2^abs(3)^2)"] {
+        assert!(value(formula).unwrap_err().to_string().contains("needs brackets"), "{formula}");
+    }
+    for (formula, expected) in
+        [("(2^3)^2", "64"), ("2^(3^2)", "512"), ("2^3-3^2", "-1"), ("2^-1*-4^2", "-8")]
+    {
+        assert_eq!(value(formula).unwrap(), expected, "{formula}");
+    }
+}
+
+#[test]
 fn only_the_digits_of_an_equation_change() {
     assert_eq!(set(EQUATIONS, "width", "3 cm").unwrap(), EQUATIONS.replace("50mm", "30mm"));
     assert_eq!(
