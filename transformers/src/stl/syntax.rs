@@ -116,13 +116,14 @@ impl Words {
         // DOS programs end a file with Ctrl-Z.
         while !matches!(self.next(), "" | "\x1a") {
             self.require("solid")?;
-            let (name, mut mesh) = (self.name(), Mesh::default());
+            let (words, mut mesh) = (self.name(), Mesh::default());
             while self.next_is("facet") {
                 add(&mut mesh, self.facet()?);
             }
             self.require("endsolid").map_err(|_| self.expected("`facet` or `endsolid`"))?;
-            self.name();
-            solids.push((name, mesh));
+            self.skip_closing_name(&words);
+            let name = words.first().zip(words.last()).map(|(first, last)| first.start..last.end);
+            solids.push((self.source.text()[name.unwrap_or_default()].into(), mesh));
         }
         Ok(solids)
     }
@@ -147,13 +148,44 @@ impl Words {
         number.ok_or_else(|| self.expected("a number"))
     }
 
-    /// The rest of the line, or as much of it as comes before the next keyword.
-    fn name(&mut self) -> String {
-        let rest = &self.source.text()[self.last.end..];
-        let line = &rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())];
-        let name = &line[..line.to_ascii_lowercase().find(" facet normal").unwrap_or(line.len())];
-        self.last.end += name.len();
-        name.trim().into()
+    /// The words on the rest of the line, or those of them before a facet or `endsolid`.
+    fn name(&mut self) -> Vec<Range<usize>> {
+        let mut words = Vec::new();
+        loop {
+            let before = self.last.clone();
+            let is_end = self.next().is_empty()
+                || self.source.text()[before.end..self.last.start].contains(['\n', '\r'])
+                || self.is(&self.last, "endsolid")
+                || self.is(&self.last, "facet") && self.comes(["normal", "outer"]);
+            if is_end {
+                self.last = before;
+                return words;
+            }
+            words.push(self.last.clone());
+        }
+    }
+
+    /// Passes over the name after `endsolid`. It may have the word `solid` in it, so that word
+    /// starts another on the same line only if the content of one follows.
+    fn skip_closing_name(&mut self, opening: &[Range<usize>]) {
+        let mut starts = self.name();
+        starts.retain(|word| self.is(word, "solid"));
+        let repeated = opening.iter().filter(|word| self.is(word, "solid")).count();
+        if let Some(next) = starts.get(repeated).or(starts.last())
+            && self.comes(["facet", "endsolid"])
+        {
+            self.last = next.start..next.start;
+        }
+    }
+
+    fn is(&self, word: &Range<usize>, keyword: &str) -> bool {
+        self.source.text()[word.clone()].eq_ignore_ascii_case(keyword)
+    }
+
+    /// Whether the next word is one of these.
+    fn comes(&self, keywords: [&str; 2]) -> bool {
+        let next = self.source.text()[self.last.end..].split_whitespace().next();
+        next.is_some_and(|word| keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword)))
     }
 
     fn next(&mut self) -> &str {
@@ -175,8 +207,11 @@ impl Words {
 
     /// Fails unless the word that was read last is this one.
     fn require(&self, keyword: &str) -> Result<()> {
-        let is_it = self.word().eq_ignore_ascii_case(keyword);
-        if is_it { Ok(()) } else { Err(self.expected(&format!("`{keyword}`"))) }
+        if self.is(&self.last, keyword) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{keyword}`")))
+        }
     }
 
     fn word(&self) -> &str {

@@ -41,6 +41,18 @@ fn both_encodings_give_the_same_solid() {
 }
 
 #[test]
+fn several_solids_may_share_a_line() {
+    let named = |name: &str, facets: &[&str]| ascii(facets).replace("my part", name);
+    let expected = [("a", 4), ("a solid  part", 3), ("none", 0), ("", 2), ("solid", 1)];
+    let text = expected.map(|(name, count)| named(name, &CORNER[..count])).concat();
+    for text in [text.replace('\n', " "), text.replace("\nsolid", " solid"), text] {
+        let content = syntax::parse(&File::new("a.stl", text), &mut Report::default()).unwrap();
+        let found = content.solids.iter().map(|(name, mesh)| (name.as_str(), mesh.triangles.len()));
+        assert_eq!(found.collect::<Vec<_>>(), expected);
+    }
+}
+
+#[test]
 fn an_open_mesh_has_an_area_but_no_volume() {
     let (measures, report) = measure(ascii(&CORNER[..3])).unwrap();
     assert!((measures.area.unwrap() - 54e-6).abs() < 1e-18);
