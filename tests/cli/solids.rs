@@ -119,6 +119,32 @@ fn an_open_surface_is_written_but_has_no_volume() {
 }
 
 #[test]
+fn facets_without_a_volume_do_not_vanish_unnoticed_from_step() {
+    let stl = |facets: &[&str]| {
+        let facet = |corners: &&str| {
+            format!(
+                "facet outer loop vertex {} endloop endfacet\n",
+                corners.replace(',', " vertex ")
+            )
+        };
+        format!("solid a\n{}endsolid a\n", facets.iter().map(facet).collect::<String>())
+    };
+    let sheet = ["20 0 0.1,26 0 0.7,20 6 1.3", "20 0 0.1,20 6 1.3,26 0 0.7"];
+    let corner =
+        ["0 0 0,0 6 0,6 0 0", "0 0 0,6 0 0,0 0 6", "0 0 0,0 0 6,0 6 0", "6 0 0,0 6 0,0 0 6"];
+    for (text, said, entity, faces) in [
+        (stl(&sheet), "a surface, since its facets enclose no volume", "OPEN_SHELL(", 2),
+        (stl(&[&sheet[..], &corner[..]].concat()), "which are left out", "CLOSED_SHELL(", 4),
+    ] {
+        let folder = Folder::with(&[("a.stl", &text)]);
+        let printed = folder.run(0, &["convert", "a.stl", "-o", "a.step"]);
+        assert!(printed.err.contains(said), "{}", printed.err);
+        let step = folder.read("a.step");
+        assert_eq!([entity, "ADVANCED_FACE("].map(|it| step.matches(it).count()), [1, faces]);
+    }
+}
+
+#[test]
 fn a_solid_that_cannot_exist_is_refused() {
     let apart = "class Both : Intersection { a : Box { size = [1, 1, 1] }; b : Box { size = [1, 1, 1]; position = [5, 0, 0] } }
                  instance both : Both";

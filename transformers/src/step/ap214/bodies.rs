@@ -10,9 +10,11 @@ use crate::step::syntax::Literal;
 /// What was written for a shape.
 pub(super) struct Bodies {
     pub(super) items: Vec<Id>,
-    /// Of the geometry as it is in the file; `None` if that is an open surface.
+    /// Of the geometry as it is in the file; `None` if that is a surface.
     pub(super) volume: Option<Moments>,
     pub(super) area: f64,
+    /// What became of a shape that is not all solid, as the end of a sentence about it.
+    pub(super) flaw: Option<&'static str>,
 }
 
 impl Entities {
@@ -20,7 +22,7 @@ impl Entities {
         if let Some(faces) = self.exact_faces(shape) {
             let shell = add!(self, CLOSED_SHELL("", faces));
             let items = vec![add!(self, MANIFOLD_SOLID_BREP(name, shell))];
-            return Bodies { items, volume: shape.moments(), area: shape.area() };
+            return Bodies { items, volume: shape.moments(), area: shape.area(), flaw: None };
         }
         // A Boolean keeps bodies apart that touch at an edge, and welding would join them.
         let mesh = match shape {
@@ -30,15 +32,27 @@ impl Entities {
         };
         let shells = patches::shells(&mesh);
         let is_closed = shells.iter().all(patches::is_closed);
-        let items =
-            if is_closed { self.solids(name, shells) } else { self.surfaces(name, &shells) };
-        Bodies { items, volume: is_closed.then(|| mesh.moments()), area: mesh.area() }
+        if !is_closed || !shells.is_empty() && shells.iter().all(patches::is_flat) {
+            let flaw = Some(if is_closed {
+                "is written as a surface, since its facets enclose no volume"
+            } else {
+                "is written as a surface, since its facets do not close"
+            });
+            let items = self.surfaces(name, &shells);
+            return Bodies { items, volume: None, area: mesh.area(), flaw };
+        }
+        // One representation holds either solids or surfaces.
+        let (flat, shells): (Vec<_>, Vec<_>) = shells.into_iter().partition(patches::is_flat);
+        let area = mesh.area() - flat.iter().map(Mesh::area).sum::<f64>();
+        let flaw =
+            (!flat.is_empty()).then_some("has facets that enclose no volume, which are left out");
+        Bodies { items: self.solids(name, shells), volume: Some(mesh.moments()), area, flaw }
     }
 
     /// A shell that faces inward is a void of the least solid around it.
     fn solids(&mut self, name: &str, shells: Vec<Mesh>) -> Vec<Id> {
-        let sized = shells.into_iter().map(|shell| (shell.moments().amount, shell));
-        let mut sized: Vec<_> = sized.filter(|(volume, _)| *volume != 0.0).collect();
+        let mut sized: Vec<_> =
+            shells.into_iter().map(|shell| (shell.moments().amount, shell)).collect();
         sized.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
         let mut solids = Vec::<(Mesh, Id, Vec<Id>)>::new();
         for (volume, mut shell) in sized {

@@ -38,6 +38,11 @@ pub(super) fn is_closed(shell: &Mesh) -> bool {
     border(shell, &(0..shell.triangles.len()).collect::<Vec<_>>()).is_empty()
 }
 
+/// Whether a closed shell has no volume, like a sheet with a face on each side.
+pub(super) fn is_flat(shell: &Mesh) -> bool {
+    shell.moments().amount == 0.0
+}
+
 /// Whether a closed shell goes round a point, by the solid angle that it fills from there.
 pub(super) fn encloses(shell: &Mesh, point: DVec3) -> bool {
     let angle = |corners: [DVec3; 3]| {

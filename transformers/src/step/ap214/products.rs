@@ -83,7 +83,8 @@ impl<'p> Products<'p> {
     fn solid(&mut self, kind: &'p str, shape: &'p Shape, color: Option<Color>) -> Written {
         self.once(Design::Solid(kind, shape, color.map(|color| color.0)), |this| {
             let name = this.claim(kind);
-            let Bodies { items, volume, area } = this.file.bodies(&name, shape);
+            let Bodies { items, volume, area, flaw } = this.file.bodies(&name, shape);
+            this.report.extend(flaw.map(|flaw| Diagnostic::warning(format!("`{kind}` {flaw}"))));
             color.iter().for_each(|&color| this.paint(&items, color));
             let (file, space) = (&mut this.file, this.contexts.space);
             let origin = file.frame(DVec3::ZERO, DVec3::Z, DVec3::X);
@@ -91,9 +92,6 @@ impl<'p> Products<'p> {
             let representation = if volume.is_some() {
                 add!(file, ADVANCED_BREP_SHAPE_REPRESENTATION(&*name, items, space))
             } else {
-                let message =
-                    format!("`{kind}` is written as a surface, since its facets do not close");
-                this.report.push(Diagnostic::warning(message));
                 add!(file, MANIFOLD_SURFACE_SHAPE_REPRESENTATION(&*name, items, space))
             };
             let definition = this.product(&name, representation, volume, area);
