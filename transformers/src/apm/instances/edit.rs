@@ -1,5 +1,6 @@
 //! Reading and changing single values of an APM-I file, leaving every other byte alone.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -15,17 +16,17 @@ use crate::apm::syntax::instances::{self, Entry, Instance, literal};
 
 pub(super) fn get(source: &Arc<Source>, addresses: &[&str]) -> Result<Vec<Found>> {
     let instances = parse(source)?;
+    let domains = domains(&instances);
     let found = |address: &&str| {
-        let (instance, path) = locate(source, &instances, address)?;
-        let (value, range) = match under(instance, &path).collect::<Vec<_>>().as_slice() {
-            [] => (Value::Unknown, instance.domain.range.clone()),
-            [entry, ..] if entry.path == path => (entry.value.clone(), entry.value_range.clone()),
-            items => {
-                let mut items = items.to_vec();
-                items.sort_by_key(|entry| &entry.path);
+        let Target { instance, path, mut entries, .. } = locate(source, &domains, address)?;
+        let (value, range) = match entries.first().copied() {
+            None => (Value::Unknown, instance.domain.range.clone()),
+            Some(entry) if entry.path == path => (entry.value.clone(), entry.value_range.clone()),
+            Some(_) => {
+                entries.sort_by_key(|entry| &entry.path);
                 (
-                    items.iter().map(|entry| entry.value.clone()).collect(),
-                    items[0].value_range.clone(),
+                    entries.iter().map(|entry| entry.value.clone()).collect(),
+                    entries[0].value_range.clone(),
                 )
             }
         };
@@ -36,14 +37,12 @@ pub(super) fn get(source: &Arc<Source>, addresses: &[&str]) -> Result<Vec<Found>
 
 pub(super) fn patch(source: &Arc<Source>, changes: &[(&str, Value)]) -> Result<Vec<u8>> {
     let instances = parse(source)?;
+    let domains = domains(&instances);
     let mut edits = Vec::new();
     for (address, value) in changes {
-        let (instance, path) = locate(source, &instances, address)?;
-        let alike = instances.iter().filter(|other| other.domain.text == instance.domain.text);
-        let examples: Vec<_> = alike.flat_map(|other| under(other, &path)).collect();
-        let example = examples.iter().find(|entry| entry.value.is_known());
-        let typed = |value| like(value, example.map(|entry| &entry.value), address);
-        let values = match (value, examples.iter().any(|entry| entry.path != path)) {
+        let Target { instance, path, entries, column } = locate(source, &domains, address)?;
+        let typed = |value| like(value, column.example, address);
+        let values = match (value, column.is_list) {
             (Value::List(items), true) => {
                 let item = |(index, item)| Ok((path.clone().with(index), typed(item)?));
                 items.iter().enumerate().map(item).collect::<Result<_>>()?
@@ -51,7 +50,7 @@ pub(super) fn patch(source: &Arc<Source>, changes: &[(&str, Value)]) -> Result<V
             (_, true) => return Err(Diagnostic::error(format!("`{address}` is a list")).into()),
             (_, false) => vec![(path.clone(), typed(value)?)],
         };
-        edits.extend(rewrite(source, instance, &values, |entry| is_at(entry, &path))?);
+        edits.extend(rewrite(source, instance, &entries, &values)?);
     }
     source.edited(edits)
 }
@@ -61,58 +60,60 @@ pub(super) fn revise(source: &Arc<Source>, hub: &Hub, holders: &[ElementId]) -> 
     let mut edits = Vec::new();
     for instance in parse(source)? {
         let Some((object, changed)) = roots.get(&instance.domain.range.start) else { continue };
-        let is_changed =
-            |path: &Path| changed.iter().any(|start| path.steps().starts_with(start.steps()));
+        let ways: FxHashSet<_> = changed.iter().flat_map(starts).collect();
+        let changed: FxHashSet<_> = changed.iter().map(Path::steps).collect();
+        let is_changed = |path: &Path| starts(path).any(|start| changed.contains(start));
         let entries = object.entries(&schema);
         // A new item of a list needs a line even if nothing is known of it, or there would be a gap.
         let items: FxHashSet<_> =
             instance.entries.iter().flat_map(|entry| list_items(&entry.path)).collect();
-        let is_new =
-            |path| list_items(path).any(|item| !items.contains(item) && grows(changed, item));
+        let is_new = |path: &Path| {
+            list_items(path)
+                .any(|item| !items.contains(item) && ways.contains(&item[..item.len() - 1]))
+        };
         let values = entries.iter().filter(|entry| is_changed(&entry.path) || is_new(&entry.path));
         let values: Vec<_> =
             values.map(|entry| (entry.path.clone(), entry.value.clone())).collect();
-        edits.extend(rewrite(source, &instance, &values, |entry| is_changed(&entry.path))?);
+        let old: Vec<_> = instance.entries.iter().filter(|entry| is_changed(&entry.path)).collect();
+        edits.extend(rewrite(source, &instance, &old, &values)?);
     }
     source.edited(edits)
 }
 
+/// Each start of a path, from the empty one to the whole.
+fn starts(path: &Path) -> impl Iterator<Item = &[Step]> {
+    (0..=path.steps().len()).map(|length| &path.steps()[..length])
+}
+
 /// Each start of a path that leads to an item of a list.
 fn list_items(path: &Path) -> impl Iterator<Item = &[Step]> {
-    let starts = (1..=path.steps().len()).map(|length| &path.steps()[..length]);
-    starts.filter(|start| matches!(start.last(), Some(Step::Index(_))))
+    starts(path).filter(|start| matches!(start.last(), Some(Step::Index(_))))
 }
 
-/// Whether one of the changes lies in the list that has this item.
-fn grows(changed: &[Path], item: &[Step]) -> bool {
-    changed.iter().any(|path| path.steps().starts_with(&item[..item.len() - 1]))
-}
-
-/// The edits that give an instance these values, in place of the entries that `is_replaced` accepts.
+/// The edits that give an instance these values, in place of some of its entries.
 fn rewrite(
     source: &Source,
     instance: &Instance,
+    old: &[&Entry],
     values: &[(Path, Value)],
-    is_replaced: impl Fn(&Entry) -> bool,
 ) -> Result<Vec<TextEdit>> {
     let wanted: FxHashMap<_, _> = values.iter().map(|(path, value)| (path, value)).collect();
     let mut edits = Vec::new();
-    for entry in &instance.entries {
+    for entry in old {
         match wanted.get(&entry.path) {
             Some(&value) if *value == entry.value => {}
             Some(value) => {
                 edits.push(TextEdit { range: entry.value_range.clone(), text: literal(value)? })
             }
-            None if is_replaced(entry) => {
+            None => {
                 edits.push(TextEdit {
                     range: with_its_line(source, entry.range.clone()),
                     text: String::new(),
                 });
             }
-            None => {}
         }
     }
-    let present: FxHashSet<_> = instance.entries.iter().map(|entry| &entry.path).collect();
+    let present: FxHashSet<_> = old.iter().map(|entry| &entry.path).collect();
     for (path, value) in values.iter().filter(|(path, _)| !present.contains(path)) {
         edits.push(insertion(source, instance, &format!("{path} : {};", literal(value)?)));
     }
@@ -164,48 +165,87 @@ fn parse(source: &Arc<Source>) -> Result<Vec<Instance<'_>>> {
     Ok(instances)
 }
 
-/// The instance that an address starts at, and the path from there.
-///
+/// The instances of one domain.
+#[derive(Default)]
+struct Domain<'a> {
+    instances: Vec<&'a Instance<'a>>,
+    columns: FxHashMap<&'a [Step], Column<'a>>,
+}
+
+/// The entries that the instances of a domain have at one path, or as items of the list there.
+#[derive(Default)]
+struct Column<'a> {
+    /// In the file's order, each with the position of its instance.
+    entries: Vec<(usize, &'a Entry)>,
+    /// The first value that is known.
+    example: Option<&'a Value>,
+    is_list: bool,
+}
+
+/// What an address leads to.
+struct Target<'a> {
+    instance: &'a Instance<'a>,
+    path: Path,
+    /// Those of the column that are the instance's.
+    entries: Vec<&'a Entry>,
+    column: &'a Column<'a>,
+}
+
+fn domains<'a>(instances: &'a [Instance<'a>]) -> BTreeMap<&'a str, Domain<'a>> {
+    let mut domains = BTreeMap::<&str, Domain>::new();
+    for instance in instances {
+        let domain = domains.entry(instance.domain.text).or_default();
+        for entry in &instance.entries {
+            let list = match entry.path.steps() {
+                [list @ .., Step::Index(_)] => Some((list, true)),
+                _ => None,
+            };
+            for (path, is_list) in list.into_iter().chain([(entry.path.steps(), false)]) {
+                let column = domain.columns.entry(path).or_default();
+                column.entries.push((domain.instances.len(), entry));
+                column.example = column.example.or(entry.value.is_known().then_some(&entry.value));
+                column.is_list |= is_list;
+            }
+        }
+        domain.instances.push(instance);
+    }
+    domains
+}
+
 /// With no definition at hand, a path counts as real only if some instance of the domain has it.
 fn locate<'a>(
     source: &Arc<Source>,
-    instances: &'a [Instance],
+    domains: &'a BTreeMap<&'a str, Domain<'a>>,
     address: &str,
-) -> Result<(&'a Instance<'a>, Path)> {
+) -> Result<Target<'a>> {
     let whole: Path = address.parse()?;
-    let [Step::Name(domain), Step::Index(position), steps @ ..] = whole.steps() else {
+    let [Step::Name(name), Step::Index(position), steps @ ..] = whole.steps() else {
         let error = Diagnostic::error(format!("`{address}` is not an address in APM-I"));
         return Err(error.hint("write it like `flap_link[0].sleeve_1.width`").into());
     };
-    let alike = instances.iter().filter(|instance| instance.domain.text == &**domain);
-    let instance = alike.clone().nth(*position).ok_or_else(|| {
-        let error = Diagnostic::error(format!("`{}` has no `{domain}[{position}]`", source.name()));
-        match alike.clone().count() {
-            0 => error.suggest(domain, instances.iter().map(|instance| instance.domain.text)),
-            count => error.hint(format!("it has {count}, counted from 0")),
-        }
-    })?;
+    let missing = || Diagnostic::error(format!("`{}` has no `{name}[{position}]`", source.name()));
+    let domain = domains.get(&**name).ok_or_else(|| missing().suggest(name, domains.keys()))?;
+    let count = domain.instances.len();
+    let instance = *domain
+        .instances
+        .get(*position)
+        .ok_or_else(|| missing().hint(format!("it has {count}, counted from 0")))?;
     let path: Path = steps.iter().cloned().collect();
-    let is_item = list_items(&path).next().is_some();
-    let has_path = |instance| under(instance, &path).next().is_some();
-    if has_path(instance) || !is_item && alike.clone().any(has_path) {
-        return Ok((instance, path));
+    if let Some(column) = domain.columns.get(steps) {
+        let rest = &column.entries[column.entries.partition_point(|(at, _)| at < position)..];
+        let own = rest.iter().take_while(|(at, _)| at == position);
+        let entries: Vec<_> = own.map(|&(_, entry)| entry).collect();
+        let is_item = list_items(&path).next().is_some();
+        if !entries.is_empty() || !is_item {
+            return Ok(Target { instance, path, entries, column });
+        }
     }
     let known = instance.entries.iter().map(|entry| entry.path.to_string());
-    Err(Diagnostic::error(format!("`{domain}[{position}]` has no value `{path}`"))
+    Err(Diagnostic::error(format!("`{name}[{position}]` has no value `{path}`"))
         .at(source.place(instance.domain.range.clone()))
         .suggest(&path.to_string(), known)
         .hint("to add a value, name the `.aps` file before this one")
         .into())
-}
-
-/// The entry at a path, or the items of the list there.
-fn under<'a>(instance: &'a Instance, path: &Path) -> impl Iterator<Item = &'a Entry> {
-    instance.entries.iter().filter(move |entry| is_at(entry, path))
-}
-
-fn is_at(entry: &Entry, path: &Path) -> bool {
-    matches!(entry.path.steps().strip_prefix(path.steps()), Some([] | [Step::Index(_)]))
 }
 
 /// A value as the same kind as the one it replaces.
