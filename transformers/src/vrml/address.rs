@@ -3,9 +3,20 @@
 use std::ops::Range;
 
 use hubwright_metamodel::{Diagnostic, Failure, File, Path, Place, Result, Step};
+use rustc_hash::FxHashMap;
 
 use super::syntax::{Data, Document, Field, FieldType, Item, NodeId, item_ranges};
 use crate::Found;
+
+/// Finds any number of addresses in one document.
+pub(super) struct Finder<'d> {
+    document: &'d Document,
+    named: FxHashMap<&'d str, Vec<NodeId>>,
+    ranges: ItemRanges,
+}
+
+/// Where the items stand, for the stretch of each value that has been scanned.
+type ItemRanges = FxHashMap<Range<usize>, Vec<Range<usize>>>;
 
 /// Some or all of the items of one field.
 pub(super) struct Target<'d> {
@@ -19,19 +30,72 @@ pub(super) struct Target<'d> {
     pub(super) of: FieldType,
 }
 
-impl<'d> Target<'d> {
-    pub(super) fn find(document: &'d Document, address: &str) -> Result<Self> {
-        let path = parse(address)?;
+impl<'d> Finder<'d> {
+    pub(super) fn of(document: &'d Document) -> Self {
+        let mut named = FxHashMap::<&str, Vec<NodeId>>::default();
+        for (at, node) in document.nodes.iter().enumerate() {
+            if let Some(name) = node.name.as_deref() {
+                named.entry(name).or_default().push(NodeId(at));
+            }
+        }
+        Self { document, named, ranges: ItemRanges::default() }
+    }
+
+    pub(super) fn find(&self, address: &str) -> Result<Target<'d>> {
+        let (document, path) = (self.document, parse(address)?);
         let located = |failure: Failure| {
             failure.map(|it| Diagnostic { message: format!("`{address}`: {}", it.message), ..it })
         };
-        let (mut target, mut steps) = start(document, path.steps()).map_err(located)?;
+        let (mut target, mut steps) = self.start(path.steps()).map_err(located)?;
         while let [step, rest @ ..] = steps {
             (target, steps) = (target.step(document, step).map_err(located)?, rest);
         }
         target.checked(document).map_err(located)
     }
 
+    pub(super) fn get(&mut self, address: &str, file: &File) -> Result<Found> {
+        let target = self.find(address)?;
+        let data = match (&target.field.data, target.items.clone()) {
+            (Data::Numbers(numbers), Some(items)) => &Data::Numbers(numbers[items].into()),
+            (Data::Texts(texts), Some(items)) => &Data::Texts(texts[items].into()),
+            (whole, _) => whole,
+        };
+        let value = if *data == Data::None { Default::default() } else { target.of.value(data) };
+        let place = target.place_among(self.document, &mut self.ranges);
+        Ok(Found { value, place: place.unwrap_or_else(|| file.place()), is_formula: false })
+    }
+
+    /// The first field of an address, and the steps after it.
+    fn start<'s>(&self, steps: &'s [Step]) -> Result<(Target<'d>, &'s [Step])> {
+        let (name, position, field, rest) = match steps {
+            [Step::Name(name), Step::Name(field), rest @ ..] => (name, None, field, rest),
+            [Step::Name(name), Step::Index(at), Step::Name(field), rest @ ..] => {
+                (name, Some(*at), field, rest)
+            }
+            _ => {
+                let error = Diagnostic::error("expected a node's name and a field");
+                return Err(error.hint("write it like `crank.translation`").into());
+            }
+        };
+        let document = self.document;
+        let named: &[NodeId] = self.named.get(&**name).map_or(&[], Vec::as_slice);
+        let target = match (named, position) {
+            ([], _) => prototype_default(document, name, field)?,
+            (&[only], None) => Target::field(document, only, field)?,
+            (_, Some(at)) if at < named.len() => Target::field(document, named[at], field)?,
+            (all, _) => {
+                let (count, last) = (all.len(), all.len() - 1);
+                return Err(Diagnostic::error(format!("the name `{name}` is given {count} times"))
+                    .at(document[all[last]].place.clone())
+                    .hint(format!("pick one, from `{name}[0].{field}` to `{name}[{last}].{field}`"))
+                    .into());
+            }
+        };
+        Ok((target, rest))
+    }
+}
+
+impl<'d> Target<'d> {
     /// A whole field of a node.
     pub(super) fn field(document: &'d Document, id: NodeId, name: &str) -> Result<Self> {
         let node = &document[id];
@@ -45,25 +109,17 @@ impl<'d> Target<'d> {
         Ok(Self { field, silent: (!is_written).then_some(id), items: None, of: field.of })
     }
 
-    pub(super) fn found(&self, document: &Document, file: &File) -> Found {
-        let data = match (&self.field.data, self.items.clone()) {
-            (Data::Numbers(numbers), Some(items)) => &Data::Numbers(numbers[items].into()),
-            (Data::Texts(texts), Some(items)) => &Data::Texts(texts[items].into()),
-            (whole, _) => whole,
-        };
-        let value = if *data == Data::None { Default::default() } else { self.of.value(data) };
-        Found {
-            value,
-            place: self.place(document).unwrap_or_else(|| file.place()),
-            is_formula: false,
-        }
+    pub(super) fn place(&self, document: &Document) -> Option<Place> {
+        self.place_among(document, &mut ItemRanges::default())
     }
 
-    pub(super) fn place(&self, document: &Document) -> Option<Place> {
+    fn place_among(&self, document: &Document, known: &mut ItemRanges) -> Option<Place> {
         match (self.silent, &self.field.place, &self.items) {
             (Some(id), ..) => document[id].place.clone(),
             (_, Some(Place::Text { source, range }), Some(items)) => {
-                let ranges = item_ranges(source, range.clone());
+                let ranges = known
+                    .entry(range.clone())
+                    .or_insert_with(|| item_ranges(source, range.clone()));
                 Some(source.place(ranges.get(items.start)?.start..ranges.get(items.end - 1)?.end))
             }
             (_, whole, _) => whole.clone(),
@@ -129,35 +185,6 @@ fn parse(address: &str) -> Result<Path> {
         };
         address.match_indices('.').find_map(rest).ok_or(failure)
     })
-}
-
-/// The first field of an address, and the steps after it.
-fn start<'d, 's>(document: &'d Document, steps: &'s [Step]) -> Result<(Target<'d>, &'s [Step])> {
-    let (name, position, field, rest) = match steps {
-        [Step::Name(name), Step::Name(field), rest @ ..] => (name, None, field, rest),
-        [Step::Name(name), Step::Index(at), Step::Name(field), rest @ ..] => {
-            (name, Some(*at), field, rest)
-        }
-        _ => {
-            let error = Diagnostic::error("expected a node's name and a field");
-            return Err(error.hint("write it like `crank.translation`").into());
-        }
-    };
-    let ids = (0..document.nodes.len()).map(NodeId);
-    let named: Vec<_> = ids.filter(|&id| document[id].name.as_deref() == Some(name)).collect();
-    let target = match (&named[..], position) {
-        ([], _) => prototype_default(document, name, field)?,
-        (&[only], None) => Target::field(document, only, field)?,
-        (_, Some(at)) if at < named.len() => Target::field(document, named[at], field)?,
-        (all, _) => {
-            let (count, last) = (all.len(), all.len() - 1);
-            return Err(Diagnostic::error(format!("the name `{name}` is given {count} times"))
-                .at(document[all[last]].place.clone())
-                .hint(format!("pick one, from `{name}[0].{field}` to `{name}[{last}].{field}`"))
-                .into());
-        }
-    };
-    Ok((target, rest))
 }
 
 fn prototype_default<'d>(document: &'d Document, name: &str, field: &str) -> Result<Target<'d>> {

@@ -17,7 +17,7 @@ mod tests;
 mod world;
 mod write;
 
-use address::Target;
+use address::Finder;
 pub(crate) use bodies::parts;
 use hubwright_analysis::Product;
 use hubwright_analysis::geometry::Scene;
@@ -102,9 +102,8 @@ impl Transformer for Vrml {
 
     fn get(&self, file: &File, addresses: &[&str], report: &mut Report) -> Result<Vec<Found>> {
         let document = parse(file, report)?;
-        all(addresses
-            .iter()
-            .map(|address| Ok(Target::find(&document, address)?.found(&document, file))))
+        let mut finder = Finder::of(&document);
+        all(addresses.iter().map(|address| finder.get(address, file)))
     }
 
     fn patch(
@@ -114,10 +113,9 @@ impl Transformer for Vrml {
         report: &mut Report,
     ) -> Result<Vec<u8>> {
         let document = parse(file, report)?;
-        let change = |(address, value): &(&str, Value)| {
-            Ok((Target::find(&document, address)?, value.clone()))
-        };
-        patch::patched(file, &document, all(changes.iter().map(change))?)
+        let finder = Finder::of(&document);
+        let change = |(address, value): &(&str, Value)| Ok((finder.find(address)?, value.clone()));
+        patch::patched(file, &document, &all(changes.iter().map(change))?)
     }
 
     fn revise(
@@ -128,8 +126,7 @@ impl Transformer for Vrml {
         report: &mut Report,
     ) -> Result<Vec<u8>> {
         let document = parse(file, report)?;
-        let changes = holders.iter().map(|&holder| patch::change_of(&document, hub, holder));
-        patch::patched(file, &document, all(changes)?)
+        patch::patched(file, &document, &patch::changes_of(&document, hub, holders)?)
     }
 }
 

@@ -4,31 +4,36 @@ use hubwright_metamodel::uml::Slot;
 use hubwright_metamodel::{
     Diagnostic, Element, ElementId, File, Hub, Place, Result, TextEdit, Value, number,
 };
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::address::Target;
 use super::syntax::{self, Data, Document, FieldType, Item, NodeId};
+use crate::transformer::all;
 
 /// The file with a new value at each target. A compressed file stays compressed.
 pub(super) fn patched(
     file: &File,
     document: &Document,
-    changes: Vec<(Target, Value)>,
+    changes: &[(Target, Value)],
 ) -> Result<Vec<u8>> {
-    let mut fields: Vec<(Target, Data)> = Vec::new();
+    let refusal = |target: &Target, why: String| {
+        Diagnostic::error(format!("`{}` {why}", target.field.name)).at(target.place(document))
+    };
+    // Each field's new data, with the last of its changes.
+    let mut fields: Vec<(&Target, Data)> = Vec::new();
+    let mut positions = FxHashMap::default();
     for (target, value) in changes {
-        let name = &target.field.name;
-        let refusal = |why| Diagnostic::error(format!("`{name}` {why}")).at(target.place(document));
-        let new = accept(target.of, &value).map_err(refusal)?;
-        let is_same = |(other, _): &(Target, Data)| {
-            std::ptr::eq(other.field, target.field) && other.silent == target.silent
-        };
-        let earlier = fields.iter().position(is_same).map(|at| fields.swap_remove(at).1);
-        let mut data = earlier.unwrap_or_else(|| target.field.data.clone());
-        match (target.items.clone(), &mut data, new) {
+        let new = accept(target.of, value).map_err(|why| refusal(target, why))?;
+        let key = (std::ptr::from_ref(target.field), target.silent);
+        let position = *positions.entry(key).or_insert_with(|| {
+            fields.push((target, target.field.data.clone()));
+            fields.len() - 1
+        });
+        fields[position].0 = target;
+        match (target.items.clone(), &mut fields[position].1, new) {
             (Some(items), data, _) if items.end > data.len() => {
-                return Err(
-                    refusal("is made too short for this item by another change".into()).into()
-                );
+                let why = "is made too short for this item by another change";
+                return Err(refusal(target, why.into()).into());
             }
             (Some(items), Data::Numbers(old), Data::Numbers(new)) => {
                 old[items].copy_from_slice(&new)
@@ -36,10 +41,11 @@ pub(super) fn patched(
             (Some(items), Data::Texts(old), Data::Texts(new)) => old[items].clone_from_slice(&new),
             (_, whole, new) => *whole = new,
         }
-        if let Some(why) = target.field.of.objection(&data) {
-            return Err(refusal(why).into());
+    }
+    for &(target, ref data) in &fields {
+        if let Some(why) = target.field.of.objection(data) {
+            return Err(refusal(target, why).into());
         }
-        fields.push((target, data));
     }
     let edits: Vec<_> =
         fields.iter().flat_map(|(target, data)| edits(document, target, data)).collect();
@@ -50,30 +56,38 @@ pub(super) fn patched(
     Ok(if syntax::is_compressed(file) { syntax::compressed(&bytes) } else { bytes })
 }
 
-/// The field that a holder in the hub lies in, with the value that the hub has for it.
-pub(super) fn change_of<'d>(
+/// The fields that holders in the hub lie in, each with the value that the hub has for it.
+pub(super) fn changes_of<'d>(
     document: &'d Document,
     hub: &Hub,
-    holder: ElementId,
-) -> Result<(Target<'d>, Value)> {
-    let holder = hub.holder(holder);
-    let found = holder.ancestors().find_map(Element::view::<Slot>).and_then(|slot| {
-        let place = slot.owner()?.own_place()?;
-        let node = document.nodes.iter().position(|node| is_same_stretch(&node.place, &place))?;
-        Some((slot, NodeId(node), slot.property()?.name()))
-    });
-    let (slot, node, name) = found.ok_or_else(|| {
-        let error =
-            Diagnostic::error(format!("`{}` is no field of a node in the file", holder.path()));
-        error.at(holder.place()).hint("change a prototype's default by its address, with `-f`")
-    })?;
-    let target = Target::field(document, node, name)?.checked(document)?;
-    let value = completed(&hub.holder(slot.id()).value(), &target.of.value(&target.field.data));
-    Ok((target, value))
-}
-
-fn is_same_stretch(ours: &Option<Place>, theirs: &Place) -> bool {
-    matches!((ours, theirs), (Some(Place::Text { range: a, .. }), Place::Text { range: b, .. }) if a == b)
+    holders: &[ElementId],
+) -> Result<Vec<(Target<'d>, Value)>> {
+    let mut nodes = FxHashMap::default();
+    for (at, node) in document.nodes.iter().enumerate() {
+        if let Some(Place::Text { range, .. }) = &node.place {
+            nodes.entry(range.clone()).or_insert(NodeId(at));
+        }
+    }
+    let mut seen = FxHashSet::default();
+    let change = |&holder: &ElementId| -> Result<Option<(Target<'d>, Value)>> {
+        let holder = hub.holder(holder);
+        let found = holder.ancestors().find_map(Element::view::<Slot>).and_then(|slot| {
+            let Place::Text { range, .. } = slot.owner()?.own_place()? else { return None };
+            Some((slot, *nodes.get(&range)?, slot.property()?.name()))
+        });
+        let (slot, node, name) = found.ok_or_else(|| {
+            let error =
+                Diagnostic::error(format!("`{}` is no field of a node in the file", holder.path()));
+            error.at(holder.place()).hint("change a prototype's default by its address, with `-f`")
+        })?;
+        if !seen.insert(slot.id()) {
+            return Ok(None);
+        }
+        let target = Target::field(document, node, name)?.checked(document)?;
+        let value = completed(&hub.holder(slot.id()).value(), &target.of.value(&target.field.data));
+        Ok(Some((target, value)))
+    };
+    Ok(all(holders.iter().map(change))?.into_iter().flatten().collect())
 }
 
 /// A slot that gives one item of a list leaves the others as they were.
