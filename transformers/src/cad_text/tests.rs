@@ -57,6 +57,17 @@ fn only_the_digits_of_an_equation_change() {
 }
 
 #[test]
+fn each_of_many_addresses_finds_its_own_cell_of_a_design_table() {
+    let rows: String = (0..300).map(|row| format!("C{row}\t{row}\t0\n")).collect();
+    let file = File::new("a.txt", format!("PartNumber\tA (mm)\tB (mm)\n{rows}"));
+    let addresses: Vec<_> = (0..300).map(|row| format!("a[c{row}]")).collect();
+    let addresses: Vec<_> = addresses.iter().map(String::as_str).collect();
+    let found = CadText.get(&file, &addresses, &mut Report::default()).unwrap();
+    let found: Vec<_> = found.iter().map(|it| it.value.to_string()).collect();
+    assert_eq!(found, (0..300).map(|row| format!("{row} mm")).collect::<Vec<_>>());
+}
+
+#[test]
 fn a_design_table_is_addressed_by_parameter_and_configuration() {
     assert_eq!(get(TABLE, "Length[2]").unwrap(), "80 mm");
     assert_eq!(get(TABLE, "Length[short]").unwrap(), "1.5 in");

@@ -1,14 +1,14 @@
 //! What any spreadsheet file holds, and finding a place in it by address.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hubwright_metamodel::path::{is_plain_name, unquote};
 use hubwright_metamodel::{Diagnostic, Place, Result};
 
 use super::areas::Areas;
 use super::cell::{Cell, Content};
-use super::design::Entry;
+use super::design::{DesignTable, Entry};
 use super::position::{Area, Position};
 
 /// The content of a workbook, or of a delimited text file as a workbook of one sheet.
@@ -33,6 +33,8 @@ pub(super) struct Sheet {
     pub(super) merged: Areas,
     pub(super) hidden_rows: BTreeSet<u32>,
     pub(super) is_hidden: bool,
+    /// Its cells as a design table, once an address has asked for that and until they change.
+    pub(super) design_table: OnceLock<DesignTable>,
 }
 
 #[derive(Clone, Debug)]
@@ -179,6 +181,7 @@ impl Book {
     pub(super) fn store(&mut self, contents: &Contents) {
         for (&(sheet, position), content) in contents {
             self.sheets[sheet].cells.entry(position).or_default().content = content.clone();
+            self.sheets[sheet].design_table = OnceLock::new();
         }
     }
 

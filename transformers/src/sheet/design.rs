@@ -1,7 +1,10 @@
 //! The design tables of CATIA and SolidWorks, in which `Length[2]` or `D1@Sketch1[Default]` is one
 //! parameter of one configuration, wherever its row and its column have moved.
 
+use std::sync::OnceLock;
+
 use hubwright_metamodel::{Diagnostic, Quantity, Result, Unit, Value, number};
+use rustc_hash::FxHashMap;
 
 use super::book::{Book, CellId, Sheet, same_name, split_sheet};
 use super::cell::{Cell, Content};
@@ -14,6 +17,29 @@ pub(super) struct Entry {
     unit: Option<Unit>,
     /// Whether SolidWorks wants it as the text `=50`, as it does for a global variable.
     is_equation: bool,
+}
+
+/// Where a sheet has its parameters and its configurations.
+#[derive(Clone, Debug)]
+pub(super) struct DesignTable {
+    is_upright: bool,
+    headings: Named<Position>,
+    /// Only a sheet that has a wanted parameter is searched for them.
+    configurations: OnceLock<Configurations>,
+}
+
+/// The rows below the headings, or the columns beside those of an upright table.
+#[derive(Clone, Debug)]
+struct Configurations {
+    rows: Vec<u32>,
+    names: Named<u32>,
+}
+
+/// Things in their order, which are found by names in any case.
+#[derive(Clone, Debug)]
+struct Named<T> {
+    all: Vec<(String, T)>,
+    positions: FxHashMap<String, Vec<usize>>,
 }
 
 impl Book {
@@ -30,7 +56,8 @@ impl Book {
         let (index, heading) = self.heading(sheet, parameter.trim()).map_err(located)?;
         let sheet = &self.sheets[index];
         let (name, unit) = split_heading(&sheet.cell(heading).label());
-        let at = cell_of(sheet, heading, configuration.trim()).map_err(located)?;
+        let at =
+            DesignTable::of(sheet).cell(sheet, heading, configuration.trim()).map_err(located)?;
         let is_equation = name.to_uppercase().starts_with("$VALUE@");
         Ok(Some(Entry { cell: (index, at), unit, is_equation }))
     }
@@ -42,23 +69,24 @@ impl Book {
     ) -> Result<(usize, Position), Diagnostic> {
         let sheets =
             self.sheets.iter().enumerate().filter(|it| sheet.is_none_or(|only| only == it.0));
-        let headings = sheets.flat_map(|(index, sheet)| {
-            let headings = headings(sheet).into_iter();
-            headings.map(move |at| (index, at, split_heading(&sheet.cell(at).label()).0))
-        });
-        let headings: Vec<_> = headings.collect();
+        let tables: Vec<_> = sheets.map(|(index, sheet)| (index, DesignTable::of(sheet))).collect();
         let variable = format!("$VALUE@{parameter}@Equations");
-        let mut found =
-            headings.iter().filter(|it| same_name(&it.2, parameter) || same_name(&it.2, &variable));
-        match (found.next(), found.next()) {
-            (Some(&(sheet, at, _)), None) => Ok((sheet, at)),
+        let mut found: Vec<CellId> = Vec::new();
+        for &(index, table) in &tables {
+            for name in [parameter, variable.as_str()] {
+                found.extend(table.headings.get(name).into_iter().map(|at| (index, at)));
+            }
+        }
+        found.sort_unstable();
+        match (found.first(), found.get(1)) {
+            (Some(&only), None) => Ok(only),
             (Some(a), Some(b)) => {
                 let (a, b) = (self.address(a.0, a.1), self.address(b.0, b.1));
                 Err(Diagnostic::error(format!("both `{a}` and `{b}` are headed `{parameter}`"))
                     .hint("name the sheet, as in `Sheet1!Length[1]`, or rename one of them"))
             }
             _ => Err(Diagnostic::error(format!("the design table has no parameter `{parameter}`"))
-                .suggest(parameter, headings.iter().map(|it| &it.2))),
+                .suggest(parameter, tables.iter().flat_map(|it| it.1.headings.names()))),
         }
     }
 }
@@ -94,6 +122,104 @@ impl Entry {
     }
 }
 
+impl DesignTable {
+    fn of(sheet: &Sheet) -> &Self {
+        sheet.design_table.get_or_init(|| {
+            let is_upright = is_upright(sheet);
+            let cells: Vec<_> = match corner(sheet) {
+                Some(corner) if is_upright => column(sheet, corner.column).collect(),
+                Some(corner) => row(sheet, corner.row).collect(),
+                None => Vec::new(),
+            };
+            let headings = cells.into_iter().map(|(at, cell)| (split_heading(&cell.label()).0, at));
+            Self {
+                is_upright,
+                headings: Named::new(headings.collect()),
+                configurations: OnceLock::new(),
+            }
+        })
+    }
+
+    /// A position as it would be with the headings in a row, and back.
+    fn turned(&self, at: Position) -> Position {
+        if self.is_upright { Position::new(at.column, at.row) } else { at }
+    }
+
+    /// A configuration goes by its `PartNumber` or its name in the first row or column,
+    /// or else by its number from 1.
+    fn cell(
+        &self,
+        sheet: &Sheet,
+        heading: Position,
+        configuration: &str,
+    ) -> Result<Position, Diagnostic> {
+        let heading = self.turned(heading);
+        let Configurations { rows, names } =
+            self.configurations.get_or_init(|| self.configurations_below(sheet, heading.row));
+        let numbered = || rows.get(configuration.parse::<usize>().ok()?.checked_sub(1)?).copied();
+        let row = match names.get(configuration)[..] {
+            [only] => only,
+            [] => numbered().ok_or_else(|| {
+                Diagnostic::error(format!(
+                    "the design table has no configuration `{configuration}`"
+                ))
+                .suggest(configuration, names.names())
+                .hint(format!("name one, or number it from 1 to {}", rows.len()))
+            })?,
+            _ => {
+                let message = format!("several configurations are named `{configuration}`");
+                return Err(Diagnostic::error(message));
+            }
+        };
+        Ok(self.turned(Position::new(row, heading.column)))
+    }
+
+    fn configurations_below(&self, sheet: &Sheet, top: u32) -> Configurations {
+        let below = sheet.filled(Area::WHOLE_SHEET).map(|(at, cell)| (self.turned(at), cell));
+        let below: Vec<_> = below.filter(|(at, _)| at.row > top).collect();
+        let is_key = |at: &Position| same_name(&sheet.cell(*at).label(), "PartNumber");
+        let key = self.headings.all.iter().map(|it| it.1).find(is_key);
+        let key = key.map(|at| self.turned(at).column);
+        let first = key.or(below.iter().map(|(at, _)| at.column).min());
+        let mut rows: Vec<_> = below.iter().map(|(at, _)| at.row).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        // CATIA's first column is a parameter like any other, whose numbers name nothing.
+        let title = first.map(|first| sheet.cell(self.turned(Position::new(top, first))).label());
+        let has_numbered_names =
+            title.is_some_and(|it| ["", "family", "partnumber"].contains(&&*it.to_lowercase()));
+        let names = below.iter().filter(|(at, cell)| {
+            Some(at.column) == first
+                && (has_numbered_names || !matches!(cell.content, Content::Number(_)))
+        });
+        let names = Named::new(names.map(|(at, cell)| (cell.label(), at.row)).collect());
+        Configurations { rows, names }
+    }
+}
+
+impl<T: Copy> Named<T> {
+    fn new(all: Vec<(String, T)>) -> Self {
+        let mut positions = FxHashMap::<String, Vec<usize>>::default();
+        for (position, (name, _)) in all.iter().enumerate() {
+            positions.entry(folded(name)).or_default().push(position);
+        }
+        Self { all, positions }
+    }
+
+    fn get(&self, name: &str) -> Vec<T> {
+        self.positions.get(&folded(name)).into_iter().flatten().map(|&at| self.all[at].1).collect()
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.all.iter().map(|it| it.0.as_str())
+    }
+}
+
+/// Equal for names that are [`same_name`].
+fn folded(name: &str) -> String {
+    name.chars().flat_map(char::to_lowercase).collect()
+}
+
 /// CATIA can also list the parameters down the first column. Their values then follow in the top
 /// row, or their units show below it.
 fn is_upright(sheet: &Sheet) -> bool {
@@ -115,55 +241,6 @@ fn corner(sheet: &Sheet) -> Option<Position> {
     // With one parameter, SolidWorks' row of headings has one cell, right of the configurations.
     let indented = |at: &Position| at.column > first.column;
     Some([first].into_iter().chain(cells).find(|at| is_wide(at) || indented(at)).unwrap_or(first))
-}
-
-fn headings(sheet: &Sheet) -> Vec<Position> {
-    match corner(sheet) {
-        Some(corner) if is_upright(sheet) => column(sheet, corner.column).map(|it| it.0).collect(),
-        Some(corner) => row(sheet, corner.row).map(|it| it.0).collect(),
-        None => Vec::new(),
-    }
-}
-
-/// A configuration goes by its `PartNumber` or its name in the first row or column,
-/// or else by its number from 1.
-fn cell_of(sheet: &Sheet, heading: Position, configuration: &str) -> Result<Position, Diagnostic> {
-    let is_upright = is_upright(sheet);
-    let turned = |at: Position| if is_upright { Position::new(at.column, at.row) } else { at };
-    let heading = turned(heading);
-    let below = sheet.filled(Area::WHOLE_SHEET).map(|(at, cell)| (turned(at), cell));
-    let below: Vec<_> = below.filter(|(at, _)| at.row > heading.row).collect();
-    let is_key = |at: &Position| same_name(&sheet.cell(*at).label(), "PartNumber");
-    let key = headings(sheet).into_iter().find(is_key).map(|at| turned(at).column);
-    let first = key.or(below.iter().map(|(at, _)| at.column).min());
-    let mut rows: Vec<_> = below.iter().map(|(at, _)| at.row).collect();
-    rows.sort_unstable();
-    rows.dedup();
-    // CATIA's first column is a parameter like any other, whose numbers name nothing.
-    let title = first.map(|first| sheet.cell(turned(Position::new(heading.row, first))).label());
-    let has_numbered_names =
-        title.is_some_and(|it| ["", "family", "partnumber"].contains(&&*it.to_lowercase()));
-    let names = below.iter().filter(|(at, cell)| {
-        Some(at.column) == first
-            && (has_numbered_names || !matches!(cell.content, Content::Number(_)))
-    });
-    let names: Vec<_> = names.map(|(at, cell)| (at.row, cell.label())).collect();
-    let named: Vec<_> = names.iter().filter(|it| same_name(&it.1, configuration)).collect();
-    let numbered = || rows.get(configuration.parse::<usize>().ok()?.checked_sub(1)?).copied();
-    let row = match named[..] {
-        [only] => only.0,
-        [] => numbered().ok_or_else(|| {
-            Diagnostic::error(format!("the design table has no configuration `{configuration}`"))
-                .suggest(configuration, names.iter().map(|it| &it.1))
-                .hint(format!("name one, or number it from 1 to {}", rows.len()))
-        })?,
-        _ => {
-            return Err(Diagnostic::error(format!(
-                "several configurations are named `{configuration}`"
-            )));
-        }
-    };
-    Ok(turned(Position::new(row, heading.column)))
 }
 
 fn row(sheet: &Sheet, row: u32) -> impl Iterator<Item = (Position, &Cell)> {

@@ -1,8 +1,7 @@
 //! Finds the cells that show values which have changed in the hub.
 
-use hubwright_metamodel::{
-    Diagnostic, Element, ElementId, Hub, Path, Place, Report, Result, Value,
-};
+use hubwright_metamodel::{Diagnostic, ElementId, Hub, Path, Place, Report, Result, Value};
+use rustc_hash::FxHashMap;
 
 use super::record::Record;
 use super::row::Row;
@@ -19,7 +18,15 @@ pub(in crate::sheet) fn changes(
 ) -> Result<Vec<(String, Value)>> {
     let record = Record::of(book);
     let sheets = data_sheets(book, &record, hub, &mut Report::default())?;
-    let rows: Vec<_> = sheets.iter().flat_map(|sheet| Row::all(book, &record, sheet)).collect();
+    let (mut by_address, mut by_name) = (FxHashMap::default(), FxHashMap::default());
+    for row in sheets.iter().flat_map(|sheet| Row::all(book, &record, sheet)) {
+        if let Place::Address { address, .. } = row.place() {
+            by_address.entry(address).or_insert(row);
+        }
+        if let Some(name) = row.name().ok().filter(|name| !name.is_empty()) {
+            by_name.entry(name).or_insert(row);
+        }
+    }
     let changes = holders.iter().map(|&holder| {
         let holder = hub.holder(holder);
         let (instance, path) = holder.route();
@@ -27,7 +34,11 @@ pub(in crate::sheet) fn changes(
             let message = format!("`{}` cannot be written: the file has no {what}", holder.path());
             Diagnostic::error(message).at(Place::File(book.file.clone()))
         };
-        let row = rows.iter().find(|row| is_about(**row, instance));
+        let row = match instance.own_place().filter(|place| place.file() == &*book.file) {
+            Some(Place::Address { address, .. }) => by_address.get(&address),
+            Some(_) => None,
+            None => by_name.get(instance.name()),
+        };
         let row = *row.ok_or_else(|| lacks("row for it".into()))?;
         let mut leaves = Vec::new();
         add_leaves(path.clone(), holder.value(), &mut leaves);
@@ -59,13 +70,6 @@ pub(in crate::sheet) fn changes(
         Ok(changes)
     });
     Ok(all(changes)?.concat())
-}
-
-fn is_about(row: Row, instance: Element) -> bool {
-    match instance.own_place() {
-        Some(place) if place.file() == row.place().file() => place == row.place(),
-        _ => !instance.name().is_empty() && row.name().is_ok_and(|name| name == instance.name()),
-    }
 }
 
 fn add_leaves(path: Path, value: Value, leaves: &mut Vec<(Path, Value)>) {
