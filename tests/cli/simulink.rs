@@ -6,6 +6,7 @@ use crate::support::Folder;
 
 const RIG: &str = include_str!("simulink/rig.mdl");
 const SERVO: &str = include_str!("simulink/servo.hub");
+const PARTS: &str = include_str!("simulink/parts.mdl");
 const PENDULUM: &str = include_str!("simulink/pendulum.hub");
 
 fn rig() -> Folder {
@@ -178,6 +179,27 @@ fn a_written_diagram_exports_in_both_forms() {
     }
     let left = |block: &str| get(&folder, "servo.mdl", &format!("{block}.Position"))[0].as_f64();
     assert!(["target", "error", "control", "plant", "scope"].map(left).is_sorted_by(|a, b| a < b));
+}
+
+#[test]
+fn one_patch_reaches_several_parts_of_a_package() {
+    let folder = Folder::with(&[("parts.mdl", PARTS)]);
+    folder.run(0, &["convert", "parts.mdl", "-o", "parts.slx"]);
+    let changes = [
+        ("control/limit.LowerLimit", -3.0),
+        ("outer.Gain", 2.5),
+        ("control/limit.UpperLimit", 40.0),
+        ("StopTime", 6.0),
+    ];
+    let [a, b, c, d] = changes.map(|(address, value)| format!("{address}={value}"));
+    for file in ["parts.mdl", "parts.slx"] {
+        folder.run(0, &["set", "-f", file, &a, &b, &c, &d]);
+        for (address, value) in changes {
+            assert_eq!(get(&folder, file, address).as_f64(), Some(value), "{file}: {address}");
+        }
+    }
+    let expected = PARTS.replace(">-9<", ">-3<").replace(">7<", ">2.5<");
+    assert_eq!(folder.read("parts.mdl"), expected.replace(">8<", ">40<").replace(">5<", ">6<"));
 }
 
 #[test]

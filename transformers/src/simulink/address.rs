@@ -1,6 +1,7 @@
 //! Addresses such as `controller/Kd.Gain`, `Crank.CS2.Origin` and `StopTime`.
 
 use hubwright_metamodel::{Diagnostic, File, Place, Quantity, Result, Unit, Value, path};
+use rustc_hash::FxHashMap;
 
 use super::fields::{self, Field, Origin};
 use super::literal;
@@ -8,19 +9,36 @@ use super::model::{self, Model, on_one_line};
 use super::syntax::{Change, Kind, Node};
 use crate::Found;
 
+/// For each system that has been searched, its blocks by their names on one line.
+#[derive(Default)]
+pub(super) struct Names<'d>(FxHashMap<*const Node, FxHashMap<String, Vec<&'d Node>>>);
+
+impl<'d> Names<'d> {
+    fn alike(&mut self, system: &'d Node, name: &str) -> &[&'d Node] {
+        let blocks = self.0.entry(std::ptr::from_ref(system)).or_insert_with(|| {
+            let mut blocks = FxHashMap::<String, Vec<&Node>>::default();
+            for block in system.sections("Block") {
+                blocks.entry(on_one_line(model::name(block))).or_default().push(block);
+            }
+            blocks
+        });
+        blocks.get(&on_one_line(name)).map_or(&[], Vec::as_slice)
+    }
+}
+
 /// What an address leads to.
 pub(super) struct Target<'d> {
     model: Model<'d>,
     /// The block, or the model's own section.
-    owner: &'d Node,
+    pub(super) owner: &'d Node,
     field: Field<'d>,
     unit: Option<Unit>,
 }
 
 impl<'d> Target<'d> {
-    pub(super) fn find(model: Model<'d>, address: &str) -> Result<Self> {
+    pub(super) fn find(model: Model<'d>, names: &mut Names<'d>, address: &str) -> Result<Self> {
         let (owner, fields, name, subject) = if address.contains(['.', '/', '"']) {
-            let (block, name) = block_at(model, address)?;
+            let (block, name) = block_at(model, names, address)?;
             let subject = format!("`{}` has no parameter", on_one_line(model::name(block)));
             (block, fields::of(model, block), name, subject)
         } else {
@@ -59,8 +77,8 @@ impl<'d> Target<'d> {
         }
     }
 
-    /// The file with a new value here.
-    pub(super) fn set(&self, file: &File, value: &Value) -> Result<Vec<u8>> {
+    /// The changes that put a new value here.
+    pub(super) fn set(&self, value: &Value) -> Result<Vec<Change<'d>>> {
         let Field { name, text: old, spots, origin } = &self.field;
         let refusal =
             |why: String| Diagnostic::error(format!("`{name}` {why}")).at(self.field.place());
@@ -83,7 +101,7 @@ impl<'d> Target<'d> {
         }
         let (before, after) = (literal::read(old, None), literal::read(&text, None));
         if before == after {
-            return Ok(file.bytes.to_vec());
+            return Ok(Vec::new());
         }
         if let Some(size) = self.size().filter(|&size| count(&after).is_some_and(|it| it != size)) {
             let noun = if size == 1 { "number" } else { "numbers" };
@@ -95,14 +113,13 @@ impl<'d> Target<'d> {
                 [&node.text[..range.start], &text, &node.text[range.end..]].concat(),
             )
         };
-        let changes = match (spots.is_empty(), origin) {
-            (false, _) => spots.iter().map(replace).collect(),
+        match (spots.is_empty(), origin) {
+            (false, _) => Ok(spots.iter().map(replace).collect()),
             (true, Origin::Default) => {
-                vec![Change::Add(self.owner, Node::new(Kind::Parameter, name, &text))]
+                Ok(vec![Change::Add(self.owner, Node::new(Kind::Parameter, name, &text))])
             }
-            (true, _) => return Err(refusal("has no value in the file to replace".into()).into()),
-        };
-        self.model.document.changed(file, &changes)
+            (true, _) => Err(refusal("has no value in the file to replace".into()).into()),
+        }
     }
 
     /// How many numbers a mechanical quantity has.
@@ -127,17 +144,21 @@ fn count(value: &Value) -> Option<usize> {
 }
 
 /// The block that an address starts with, and the parameter's name.
-fn block_at<'d, 'a>(model: Model<'d>, address: &'a str) -> Result<(&'d Node, &'a str)> {
+fn block_at<'d, 'a>(
+    model: Model<'d>,
+    names: &mut Names<'d>,
+    address: &'a str,
+) -> Result<(&'d Node, &'a str)> {
     let (mut system, mut rest, mut above) = (model.system, address, String::new());
     loop {
-        let Some((block, after)) = first_block(system, rest)? else {
+        let Some((block, after)) = first_block(system, names, rest)? else {
             let unquoted = rest.starts_with('"').then(|| path::unquote(rest)).flatten();
             let plain = rest.split_once('/').or(rest.split_once('.')).map_or(rest, |(it, _)| it);
             let name = unquoted.map_or_else(|| plain.into(), |(name, _)| name);
-            let names = system.sections("Block").map(|it| segment(model::name(it)));
+            let known = system.sections("Block").map(|it| segment(model::name(it)));
             let error = Diagnostic::error(format!("there is no block `{above}{name}`"));
             return Err(error
-                .suggest(&name, names)
+                .suggest(&name, known)
                 .hint("`hubwright info` lists the blocks")
                 .into());
         };
@@ -163,19 +184,23 @@ fn block_at<'d, 'a>(model: Model<'d>, address: &'a str) -> Result<(&'d Node, &'a
 
 /// The block with the longest name that `text` starts with, and what follows that. A space stands
 /// for a line end, and `//` for a slash.
-fn first_block<'d, 'a>(system: &'d Node, text: &'a str) -> Result<Option<(&'d Node, &'a str)>> {
+fn first_block<'d, 'a>(
+    system: &'d Node,
+    names: &mut Names<'d>,
+    text: &'a str,
+) -> Result<Option<(&'d Node, &'a str)>> {
     let quoted = text.starts_with('"').then(|| path::unquote(text)).flatten();
     let ends = text.rmatch_indices(['.', '/']).map(|(at, _)| at);
     let plain = std::iter::once(text.len())
         .chain(ends)
         .map(|at| (text[..at].replace("//", "/"), &text[at..]));
     for (name, rest) in quoted.into_iter().chain(plain) {
-        if let Some(exact) = system.sections("Block").find(|it| model::name(it) == name) {
+        let alike = names.alike(system, &name);
+        if let Some(exact) = alike.iter().copied().find(|it| model::name(it) == name) {
             return Ok(Some((exact, rest)));
         }
         let name = on_one_line(&name);
-        let alike = system.sections("Block").filter(|it| on_one_line(model::name(it)) == name);
-        match alike.collect::<Vec<_>>()[..] {
+        match *alike {
             [] => {}
             [only] => return Ok(Some((only, rest))),
             [first, ..] => {

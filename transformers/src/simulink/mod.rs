@@ -22,8 +22,9 @@ use hubwright_analysis::dynamics::diagram::Diagram;
 use hubwright_analysis::{Node, Product};
 use hubwright_metamodel::file_name::stem;
 use hubwright_metamodel::{Diagnostic, Element, File, Hub, Report, Result, Value};
+use rustc_hash::FxHashSet;
 
-use self::address::Target;
+use self::address::{Names, Target};
 use self::model::Model;
 use self::syntax::{Document, Form};
 use crate::transformer::all;
@@ -179,7 +180,10 @@ impl Transformer for Simulink {
     fn get(&self, file: &File, addresses: &[&str], report: &mut Report) -> Result<Vec<Found>> {
         let document = Document::parse(file, report)?;
         let model = Model::of(&document)?;
-        all(addresses.iter().map(|address| Ok(Target::find(model, address)?.get(file, address))))
+        let mut names = Names::default();
+        all(addresses
+            .iter()
+            .map(|address| Ok(Target::find(model, &mut names, address)?.get(file, address))))
     }
 
     fn patch(
@@ -188,13 +192,34 @@ impl Transformer for Simulink {
         changes: &[(&str, Value)],
         report: &mut Report,
     ) -> Result<Vec<u8>> {
-        // One at a time, as several may lie in one packed parameter.
-        let mut file = file.clone();
-        all(changes.iter().map(|(address, value)| {
+        // A block takes one change in each round, as several may lie in one packed parameter, and
+        // one may set the unit of the next.
+        let (mut file, mut outcomes) = (file.clone(), Vec::new());
+        let mut waiting: Vec<_> = changes.iter().collect();
+        while !waiting.is_empty() {
             let document = Document::parse(&file, report)?;
-            file.bytes = Target::find(Model::of(&document)?, address)?.set(&file, value)?.into();
-            Ok(())
-        }))?;
+            let (model, mut names) = (Model::of(&document)?, Names::default());
+            let (mut edits, mut changed) =
+                (Vec::new(), FxHashSet::<*const syntax::Node>::default());
+            let round = std::mem::take(&mut waiting).into_iter().map(|change| -> Result<()> {
+                let target = Target::find(model, &mut names, change.0)?;
+                let owner = std::ptr::from_ref(target.owner);
+                if changed.contains(&owner) {
+                    waiting.push(change);
+                } else {
+                    let own = target.set(&change.1)?;
+                    changed.extend((!own.is_empty()).then_some(owner));
+                    edits.extend(own);
+                }
+                Ok(())
+            });
+            outcomes.push(all(round).map(drop));
+            match document.changed(&file, &edits) {
+                Ok(bytes) => file.bytes = bytes.into(),
+                Err(failure) => outcomes.push(Err(failure)),
+            }
+        }
+        all(outcomes)?;
         Ok(file.bytes.to_vec())
     }
 }

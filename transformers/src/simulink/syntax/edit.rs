@@ -1,5 +1,6 @@
 //! Changes to the text of parameters, which leave every other byte as it is.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -7,6 +8,7 @@ use hubwright_metamodel::{Diagnostic, File, Place, Result, Source, TextEdit};
 
 use super::package::Package;
 use super::{Document, Kind, Node, classic, xml};
+use crate::transformer::all;
 
 pub(in crate::simulink) enum Change<'d> {
     /// A new text for a parameter, or for an element that holds only text.
@@ -16,14 +18,23 @@ pub(in crate::simulink) enum Change<'d> {
 }
 
 impl Document {
-    /// The file that this was read from, after changes that all lie in one of its parts.
+    /// The file that this was read from, after changes to different parameters.
     pub(in crate::simulink) fn changed(&self, file: &File, changes: &[Change]) -> Result<Vec<u8>> {
-        let edits: Vec<_> = changes.iter().map(|it| self.edit(it)).collect::<Result<_>>()?;
-        let Some(&(source, _)) = edits.first() else { return Ok(file.bytes.to_vec()) };
-        let bytes = source.edited(edits.into_iter().map(|(_, edit)| edit).collect())?;
+        let mut edits = BTreeMap::<&str, (&Arc<Source>, Vec<TextEdit>)>::new();
+        for (source, edit) in all(changes.iter().map(|it| self.edit(it)))? {
+            edits.entry(source.name()).or_insert((source, Vec::new())).1.push(edit);
+        }
+        let mut parts = BTreeMap::new();
+        for (name, (source, edits)) in edits {
+            parts.insert(name, source.edited(edits)?);
+        }
+        if parts.is_empty() {
+            return Ok(file.bytes.to_vec());
+        }
         match Package::open(file)? {
-            Some(package) => package.replaced(source.name(), &bytes),
-            None => Ok(bytes),
+            Some(package) => package.replaced(parts),
+            // A classic file is a single part.
+            None => Ok(parts.into_values().next().unwrap_or_default()),
         }
     }
 

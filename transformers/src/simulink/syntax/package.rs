@@ -1,5 +1,6 @@
 //! Packages of parts: the zip archive of an `.slx` file, and the text of a newer `.mdl` file.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{Cursor, Read, Write};
 use std::ops::Range;
@@ -123,23 +124,37 @@ impl<'f> Package<'f> {
         Ok(Document { form, root: Node::with("", header.chain(parts)) })
     }
 
-    /// The package with new bytes for the part that messages call `name`. Others are copied.
-    pub(super) fn replaced(&self, name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
-        let part = self.parts.iter().find(|part| *part.file.name == *name);
-        let part = part.ok_or_else(|| self.damaged(format!("it has no part `{name}`")))?;
+    /// The package with new bytes for some parts, by their names in messages. Others are copied.
+    pub(super) fn replaced(&self, mut new: BTreeMap<&str, Vec<u8>>) -> Result<Vec<u8>> {
+        let parts =
+            self.parts.iter().filter_map(|part| Some((part, new.remove(&*part.file.name)?)));
+        let parts: Vec<_> = parts.collect();
+        if let Some(name) = new.keys().next() {
+            return Err(self.damaged(format!("it has no part `{name}`")));
+        }
         let old = &self.file.bytes;
         if self.header.is_some() {
-            if part.range.is_empty() {
-                return Err(self.damaged(format!("`{}` is not stored as text", part.name)));
+            let (mut text, mut copied) = (Vec::<u8>::new(), 0);
+            for (part, bytes) in parts {
+                if part.range.is_empty() {
+                    return Err(self.damaged(format!("`{}` is not stored as text", part.name)));
+                }
+                text.extend_from_slice(&old[copied..part.range.start]);
+                text.extend(bytes);
+                copied = part.range.end;
             }
-            return Ok([&old[..part.range.start], bytes, &old[part.range.end..]].concat());
+            text.extend_from_slice(&old[copied..]);
+            return Ok(text);
         }
+        let parts: FxHashMap<&str, Vec<u8>> =
+            parts.into_iter().map(|(part, bytes)| (part.name.as_str(), bytes)).collect();
         let repack = || -> zip::result::ZipResult<_> {
             let mut archive = ZipArchive::new(Cursor::new(old.clone()))?;
             let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
             for index in 0..archive.len() {
                 let entry = archive.by_index_raw(index)?;
-                if entry.name()?.trim_start_matches('/') == part.name {
+                let replacement = parts.get(entry.name()?.trim_start_matches('/'));
+                if let Some(bytes) = replacement {
                     let time = entry.last_modified().unwrap_or_default();
                     let options = SimpleFileOptions::default().last_modified_time(time);
                     writer.start_file(entry.name()?, options)?;
