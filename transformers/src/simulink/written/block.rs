@@ -1,9 +1,10 @@
 //! One block of a written diagram: its parameters and the number of its ports.
 
-use hubwright_analysis::dynamics::diagram::{End, Line, Port};
+use hubwright_analysis::dynamics::diagram::Port;
 use hubwright_analysis::{Kind as NodeKind, Node as Object};
 use hubwright_metamodel::{Diagnostic, Report, Result};
 use hubwright_profiles::simulink;
+use rustc_hash::FxHashSet;
 
 use super::{is_a, parts};
 use crate::simulink::fresh::{text, word};
@@ -106,14 +107,8 @@ impl<'p> Block<'p> {
     }
 
     /// Counts its ports, and states every main parameter, since defaults vary between releases.
-    pub(super) fn complete(
-        &mut self,
-        index: usize,
-        lines: &[Line],
-        report: &mut Report,
-    ) -> Result<()> {
-        let ports: Vec<_> =
-            ends(lines).filter(|end| end.block == index).map(|end| end.port).collect();
+    pub(super) fn complete(&mut self, wired: &[(Port, usize)], report: &mut Report) -> Result<()> {
+        let ports: FxHashSet<_> = wired.iter().map(|&(port, _)| port).collect();
         let highest = |of: fn(Port) -> Option<usize>| {
             ports.iter().filter_map(|&it| of(it)).max().map_or(0, |it| it + 1)
         };
@@ -197,8 +192,4 @@ impl<'p> Block<'p> {
         entries.extend(self.parameters.iter().cloned());
         Node { place: self.object.place(), ..Node::with("Block", entries) }
     }
-}
-
-pub(super) fn ends(lines: &[Line]) -> impl Iterator<Item = End> {
-    lines.iter().flat_map(|line| [line.from, line.to])
 }

@@ -3,6 +3,7 @@
 use hubwright_analysis::dynamics::diagram::{End, Line, Port};
 use petgraph::graph::DiGraph;
 use petgraph::visit::{DfsEvent, depth_first_search};
+use rustc_hash::FxHashMap;
 
 use super::block::Block;
 use crate::simulink::ends::{Naming, PortName, Side};
@@ -20,7 +21,11 @@ const STEP: i64 = 5;
 
 type Point = [i64; 2];
 
-pub(super) struct Layout(Vec<Shape>);
+pub(super) struct Layout {
+    shapes: Vec<Shape>,
+    /// Their positions, from the left column to the right.
+    order: Vec<usize>,
+}
 
 #[derive(Clone, Default)]
 struct Shape {
@@ -64,20 +69,22 @@ impl Layout {
             let side = |signals, at: usize| (signals, signals + block.terminals[at].len());
             Shape { column, top: 0, sides: [side(block.inputs, 0), side(block.outputs, 1)] }
         };
-        let mut shapes: Vec<_> =
-            blocks.iter().zip(columns(blocks.len(), lines)).map(shape).collect();
-        for column in 0..=shapes.iter().map(|it| it.column).max().unwrap_or(0) {
+        let mut arriving: Vec<Vec<&Line>> = vec![Vec::new(); blocks.len()];
+        lines.iter().for_each(|line| arriving[line.to.block].push(line));
+        let columns = columns(lines, &arriving);
+        let mut shapes: Vec<_> = blocks.iter().zip(columns.iter().copied()).map(shape).collect();
+        let mut order: Vec<_> = (0..blocks.len()).collect();
+        order.sort_by_key(|&it| columns[it]);
+        for members in order.chunk_by(|&a, &b| columns[a] == columns[b]) {
             // A block is level with what feeds its first port, if there is room.
             let level = |index: usize| {
-                let feeding = lines
-                    .iter()
-                    .filter(|it| it.to.block == index && shapes[it.from.block].column < column);
+                let feeding =
+                    arriving[index].iter().filter(|it| columns[it.from.block] < columns[index]);
                 let first = feeding.min_by_key(|it| shapes[index].port(it.to.port).0[1]);
                 let y = |end: End| shapes[end.block].port(end.port).0[1];
                 (first.map_or(MARGIN, |it| y(it.from) - y(it.to)), index)
             };
-            let mut wanted: Vec<_> =
-                (0..shapes.len()).filter(|&it| shapes[it].column == column).map(level).collect();
+            let mut wanted: Vec<_> = members.iter().copied().map(level).collect();
             wanted.sort_unstable();
             let mut free = MARGIN / 2;
             for (top, index) in wanted {
@@ -85,11 +92,11 @@ impl Layout {
                 free = shapes[index].top + shapes[index].height() + GAP[1];
             }
         }
-        Self(shapes)
+        Self { shapes, order }
     }
 
     pub(super) fn position(&self, block: usize) -> Node {
-        let shape = &self.0[block];
+        let shape = &self.shapes[block];
         let corners = [shape.left(), shape.top, shape.left() + WIDTH, shape.top + shape.height()];
         word("Position", format!("{corners:?}"))
     }
@@ -99,13 +106,13 @@ impl Layout {
         let end = |side: Side, end: End| {
             side.parameters(&blocks[end.block], &PortName::of(end.port), Naming::Names)
         };
-        let mut lane = self.0.iter().map(|it| it.top + it.height()).max().unwrap_or(0) + GAP[1] / 2;
+        let mut lane =
+            self.shapes.iter().map(|it| it.top + it.height()).max().unwrap_or(0) + GAP[1] / 2;
         let mut sections = Vec::new();
-        for (index, first) in lines.iter().enumerate() {
-            if lines[..index].iter().any(|it| it.from == first.from) {
-                continue;
-            }
-            let fan: Vec<_> = lines.iter().filter(|it| it.from == first.from).collect();
+        let mut fans = FxHashMap::<End, Vec<&Line>>::default();
+        lines.iter().for_each(|line| fans.entry(line.from).or_default().push(line));
+        for first in lines {
+            let Some(fan) = fans.remove(&first.from) else { continue };
             let mut entries = Vec::from_iter(
                 fan.iter().find(|it| !it.name.is_empty()).map(|it| text("Name", &it.name)),
             );
@@ -135,7 +142,7 @@ impl Layout {
     /// The source and the corners of a line. One that blocks are in the way of runs beneath them all.
     fn route(&self, line: &Line, offset: i64, lane: &mut i64) -> Vec<Point> {
         let [(start, leaving), (end, arriving)] =
-            [line.from, line.to].map(|it| self.0[it.block].port(it.port));
+            [line.from, line.to].map(|it| self.shapes[it.block].port(it.port));
         let away = |[x, y]: Point, [dx, dy]: Point| [x + dx * offset, y + dy * 2 * STEP];
         let (first, last) = (away(start, leaving), away(end, arriving));
         // From a port on top, a line goes sideways into the gap between two columns.
@@ -144,8 +151,10 @@ impl Layout {
         };
         let (out, back) = (aside(first, leaving, 1), aside(last, arriving, -1));
         let is_clear = |y: i64| {
-            let between = self.0.iter().filter(|it| out[0] < it.left() && it.left() < back[0]);
-            between.into_iter().all(|it| y < it.top - STEP || y > it.top + it.height() + 3 * STEP)
+            let passed = self.order.partition_point(|&it| self.shapes[it].left() <= out[0]);
+            let ahead = self.order[passed..].iter().map(|&it| &self.shapes[it]);
+            let mut between = ahead.take_while(|it| it.left() < back[0]);
+            between.all(|it| y < it.top - STEP || y > it.top + it.height() + 3 * STEP)
         };
         let y = [back[1], out[1]]
             .into_iter()
@@ -178,14 +187,15 @@ fn points(route: &[Point]) -> Option<Node> {
 }
 
 /// Each block's column: after all that feed it, but for the lines that close a loop.
-fn columns(count: usize, lines: &[Line]) -> Vec<i64> {
+fn columns(lines: &[Line], arriving: &[Vec<&Line>]) -> Vec<i64> {
+    let count = arriving.len();
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: Vec<_> = (0..count).map(|_| graph.add_node(())).collect();
     // The graph offers a node's newest edge first.
     graph
         .extend_with_edges(lines.iter().rev().map(|it| (nodes[it.from.block], nodes[it.to.block])));
     let mut starts = nodes.clone();
-    starts.sort_by_key(|it| lines.iter().any(|line| line.to.block == it.index()));
+    starts.sort_by_key(|it| !arriving[it.index()].is_empty());
     let (mut finished, mut forward) = (Vec::new(), vec![Vec::new(); count]);
     depth_first_search(&graph, starts, |event| match event {
         DfsEvent::TreeEdge(from, to) | DfsEvent::CrossForwardEdge(from, to) => {
@@ -201,7 +211,7 @@ fn columns(count: usize, lines: &[Line]) -> Vec<i64> {
         }
     }
     // A source stands just before its first use.
-    for source in (0..count).filter(|&it| lines.iter().all(|line| line.to.block != it)) {
+    for source in (0..count).filter(|&it| arriving[it].is_empty()) {
         columns[source] = forward[source].iter().map(|&to| columns[to] - 1).min().unwrap_or(0);
     }
     columns

@@ -1,7 +1,7 @@
 //! The ports and the packed parameters of the mechanical blocks in a written diagram.
 
 use hubwright_analysis::Node as Object;
-use hubwright_analysis::dynamics::diagram::{End, Line, Port};
+use hubwright_analysis::dynamics::diagram::{End, Port};
 use hubwright_metamodel::{Diagnostic, Result, number};
 
 use super::block::{Block, parameter};
@@ -113,11 +113,8 @@ pub(super) fn signals(block: &Block) -> [Option<usize>; 2] {
 }
 
 /// Gives a mechanical block the parameters that the library has for it.
-pub(super) fn complete(blocks: &mut [Block], index: usize, lines: &[Line]) -> Result<()> {
-    let pairs =
-        lines.iter().flat_map(|it| [(it.from.block, it.to.block), (it.to.block, it.from.block)]);
-    let joint =
-        pairs.filter(|(near, _)| *near == index).find_map(|(_, far)| primitives(&blocks[far]));
+pub(super) fn complete(blocks: &mut [Block], index: usize, wired: &[(Port, usize)]) -> Result<()> {
+    let joint = wired.iter().find_map(|&(_, far)| primitives(&blocks[far]));
     let block = &mut blocks[index];
     let Some((_, library_name)) =
         block.source().strip_prefix("mblibv1/").and_then(|it| it.rsplit_once('/'))

@@ -58,11 +58,17 @@ impl Builder<'_> {
         }
         let wires = owner.class().map(simulink::wires).unwrap_or_default();
         let lines = wiring::lines(&mut blocks, &wires)?;
-        all((0..blocks.len()).map(|index| mechanics::complete(&mut blocks, index, &lines)))?;
+        // For each block, its wired ports with the blocks that they lead to.
+        let mut wired = vec![Vec::new(); blocks.len()];
+        for line in &lines {
+            wired[line.from.block].push((line.from.port, line.to.block));
+            wired[line.to.block].push((line.to.port, line.from.block));
+        }
+        all((0..blocks.len()).map(|index| mechanics::complete(&mut blocks, index, &wired[index])))?;
         all(blocks
             .iter_mut()
-            .enumerate()
-            .map(|(index, block)| block.complete(index, &lines, self.report)))?;
+            .zip(&wired)
+            .map(|(block, wired)| block.complete(wired, self.report)))?;
         let layout = layout::Layout::of(&blocks, &lines);
         let sections = all(blocks
             .iter()

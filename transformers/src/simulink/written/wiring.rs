@@ -3,6 +3,7 @@
 use hubwright_analysis::dynamics::diagram::{End, Line, Port};
 use hubwright_metamodel::{Diagnostic, Result};
 use hubwright_profiles::simulink::Wire;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block::Block;
 use super::mechanics;
@@ -12,15 +13,27 @@ use crate::transformer::all;
 /// A block's position, and the port that is named after it.
 pub(super) type Stop<'w> = (usize, Option<&'w str>);
 
-pub(super) fn lines(blocks: &mut [Block], wires: &[Wire]) -> Result<Vec<Line>> {
-    let mut lines = Vec::new();
-    let mut add =
-        |wire: &Wire| add(blocks, wire, &mut lines).map_err(|it| it.or_at(wire.place.clone()));
-    all(wires.iter().map(&mut add))?;
-    Ok(lines)
+#[derive(Default)]
+struct Wiring {
+    /// Those of the blocks, by name.
+    positions: FxHashMap<String, usize>,
+    lines: Vec<Line>,
+    /// The ends of those.
+    taken: FxHashSet<End>,
 }
 
-fn add(blocks: &mut [Block], wire: &Wire, lines: &mut Vec<Line>) -> Result<()> {
+pub(super) fn lines(blocks: &mut [Block], wires: &[Wire]) -> Result<Vec<Line>> {
+    let mut wiring = Wiring::default();
+    for (position, block) in blocks.iter().enumerate() {
+        wiring.positions.entry(block.name.clone()).or_insert(position);
+    }
+    let mut add =
+        |wire: &Wire| add(blocks, wire, &mut wiring).map_err(|it| it.or_at(wire.place.clone()));
+    all(wires.iter().map(&mut add))?;
+    Ok(wiring.lines)
+}
+
+fn add(blocks: &mut [Block], wire: &Wire, wiring: &mut Wiring) -> Result<()> {
     let route = &wire.route;
     let mut arrows: Vec<_> = route.match_indices("->").chain(route.match_indices("--")).collect();
     arrows.sort_unstable();
@@ -31,7 +44,7 @@ fn add(blocks: &mut [Block], wire: &Wire, lines: &mut Vec<Line>) -> Result<()> {
             .into());
     }
     let names = route.split("->").flat_map(|piece| piece.split("--"));
-    let stops = all(names.map(|name| stop(blocks, name.trim())))?;
+    let stops = all(names.map(|name| stop(blocks, wiring, name.trim())))?;
     let mut label = wire.label.clone();
     for (step, (pair, (_, arrow))) in stops.windows(2).zip(&arrows).enumerate() {
         // Within a route, a port belongs to the arrow that arrives at it.
@@ -39,8 +52,7 @@ fn add(blocks: &mut [Block], wire: &Wire, lines: &mut Vec<Line>) -> Result<()> {
         let line = if *arrow == "--" {
             let from = mechanics::terminal(blocks, leaving, pair[1].0, Side::Source)?;
             let to = mechanics::terminal(blocks, pair[1], leaving.0, Side::Destination)?;
-            let is_taken = |end: &End| super::block::ends(lines).any(|it| it == *end);
-            if let Some(taken) = [from, to].into_iter().find(is_taken) {
+            if let Some(taken) = [from, to].into_iter().find(|end| wiring.taken.contains(end)) {
                 let error = format!("this port of `{}` is joined twice", blocks[taken.block].name);
                 return Err(Diagnostic::error(error)
                     .hint("use a frame or a block for each link")
@@ -48,22 +60,23 @@ fn add(blocks: &mut [Block], wire: &Wire, lines: &mut Vec<Line>) -> Result<()> {
             }
             Line { from, to, name: String::new() }
         } else {
-            let (from, to) = (output(blocks, leaving)?, input(blocks, pair[1], lines)?);
+            let (from, to) = (output(blocks, leaving)?, input(blocks, pair[1], &wiring.taken)?);
             Line { from, to, name: std::mem::take(&mut label) }
         };
-        lines.push(line);
+        wiring.taken.extend([line.from, line.to]);
+        wiring.lines.push(line);
     }
     Ok(())
 }
 
-fn stop<'w>(blocks: &[Block], text: &'w str) -> Result<Stop<'w>> {
+fn stop<'w>(blocks: &[Block], wiring: &Wiring, text: &'w str) -> Result<Stop<'w>> {
     let (name, port) =
         text.split_once('/').map_or((text, None), |(name, port)| (name.trim(), Some(port.trim())));
     let missing = || {
         Diagnostic::error(format!("there is no block `{name}`"))
             .suggest(name, blocks.iter().map(|it| &it.name))
     };
-    Ok((blocks.iter().position(|block| block.name == name).ok_or_else(missing)?, port))
+    Ok((wiring.positions.get(name).copied().ok_or_else(missing)?, port))
 }
 
 /// A port by its number, or by the name of a subsystem's Inport or Outport.
@@ -90,10 +103,10 @@ fn output(blocks: &[Block], (block, port): Stop) -> Result<End> {
 }
 
 /// The input that is named, or else the first that is free.
-fn input(blocks: &[Block], (block, port): Stop, lines: &[Line]) -> Result<End> {
-    let is_free = |port: &Port| lines.iter().all(|line| line.to != End { block, port: *port });
+fn input(blocks: &[Block], (block, port): Stop, ends: &FxHashSet<End>) -> Result<End> {
+    let is_free = |port: &Port| !ends.contains(&End { block, port: *port });
     let port = match port {
-        None => (0..=lines.len()).map(Port::In).find(is_free),
+        None => (0..=ends.len()).map(Port::In).find(is_free),
         Some("enable") if !blocks[block].inner("Enable").is_empty() => Some(Port::Enable),
         Some(port) => Some(Port::In(numbered(&blocks[block], port, "Inport")?)),
     };
