@@ -58,6 +58,15 @@ fn a_change_in_the_hub_reaches_the_file() {
 }
 
 #[test]
+fn a_table_of_the_blocks_is_read_back_with_its_diagram() {
+    let folder = rig();
+    folder.run(0, &["convert", "rig.mdl", "-o", "rig.csv"]);
+    folder.edit("rig.csv", ",1.5,", ",3,");
+    folder.run(0, &["convert", "rig.mdl", "rig.csv", "-o", "out/rig.mdl"]);
+    assert_eq!(get(&folder, "out/rig.mdl", "controller/Kd.Gain").as_f64(), Some(3.0));
+}
+
+#[test]
 fn addresses_reach_parameters_defaults_masks_and_frames() {
     let folder = rig();
     folder.run(0, &["convert", "rig.mdl", "-o", "rig.slx"]);

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use hubwright_metamodel::uml::{Class, Property, Scalar, Type};
-use hubwright_metamodel::{Diagnostic, Element, ElementId, Hub, Path, Result, Step};
+use hubwright_metamodel::{Diagnostic, Element, ElementId, Feature, Hub, Path, Result, Step};
 use rustc_hash::FxHashMap;
 
 use super::member::Member;
@@ -52,7 +52,12 @@ impl<'h> Classes<'h> {
         let packaged = hub.models().chain(hub.libraries()).flat_map(Element::packaged);
         let can_have_rows = |element: &Element| {
             use hubwright_metamodel::Metaclass::{Association, Behavior, Stereotype};
-            ![Association, Behavior, Stereotype].into_iter().any(|kind| element.is_a(kind))
+            // The block types of an imported diagram are activities.
+            if element.is_a(Behavior) {
+                element.users().any(|(_, role)| role == Feature::Classifier)
+            } else {
+                !element.is_a(Association) && !element.is_a(Stereotype)
+            }
         };
         let all =
             packaged.filter(can_have_rows).filter_map(|element| match Type::of(Some(element)) {
