@@ -376,3 +376,30 @@ fn the_list_of_generated_files_is_read_only_if_it_is_a_regular_file() {
     assert_eq!(output.status.code(), Some(0));
     assert!(folder.path(".hubwright/generated").is_file());
 }
+
+#[test]
+fn a_simulation_holds_only_so_many_numbers() {
+    let diagram = |value: &str, block: &str| {
+        let line = |from: &str, to: &str| {
+            format!("Line {{\nSrcBlock {from}\nSrcPort 1\nDstBlock {to}\nDstPort 1\n}}\n")
+        };
+        let blocks = [
+            format!("Constant\nName a\nValue \"{value}\""),
+            format!("{block}\nName b"),
+            "Outport\nName c".into(),
+        ];
+        let blocks = blocks.map(|it| format!("Block {{\nBlockType {it}\n}}\n")).concat();
+        format!("Model {{\nSystem {{\n{blocks}{}{}}}\n}}\n", line("a", "b"), line("b", "c"))
+    };
+    let command = "simulate bomb.mdl --stop 10 --interval 0.1 -o out.csv";
+    // There are 101 rows, and a delay keeps eight numbers for each of at least 1000 steps.
+    for (value, block, limits) in [
+        ("1:100", "Gain", "values=300"),
+        ("1:100", "Gain", "values=10200"),
+        ("1", "TransportDelay\nDelayTime 20", "values=4000"),
+    ] {
+        let folder = Folder::with(&[("bomb.mdl", &diagram(value, block))]);
+        refused_in(&folder, limits, command, "bomb.mdl", "values");
+        assert_eq!(capped(&folder, "values=10201", command).0, Some(0));
+    }
+}

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 
-use hubwright_metamodel::{Diagnostic, Failure, Report};
+use hubwright_metamodel::{Diagnostic, Failure, Limit, Report, Result};
 use rustc_hash::FxHashMap;
 
 use super::flatten::Flat;
@@ -39,8 +39,10 @@ pub(super) fn build(
         .then(|| Mechanical::find(flat).map_err(|failure| faults.extend(failure)).ok())
         .flatten()
         .flatten();
-    let widths =
-        widths(flat, timing, mechanical.iter().flat_map(Mechanical::output_widths).collect());
+    let known = mechanical.iter().flat_map(Mechanical::output_widths).collect();
+    let Ok(widths) = widths(flat, timing, known).map_err(|failure| faults.extend(failure)) else {
+        return (Net::default(), None);
+    };
     let graph = Graph::default();
     let wiring = Wiring::new(&graph, flat, &widths);
     let (mut outputs, mut failed) = (FxHashMap::default(), Vec::new());
@@ -73,9 +75,13 @@ pub(super) fn build(
 }
 
 /// Every signal starts as one number, and a block is written again whenever an input has grown.
-fn widths(flat: &Flat, timing: Timing, mut widths: Widths) -> Widths {
+fn widths(flat: &Flat, timing: Timing, mut widths: Widths) -> Result<Widths> {
     let mut readers = vec![Vec::new(); flat.blocks.len()];
     flat.sources.iter().for_each(|(input, (output, _))| readers[output.block].push(input.block));
+    // Each number of a signal is written out at its source, and again at each input.
+    let mut copies = FxHashMap::<End, usize>::default();
+    flat.sources.values().for_each(|(output, _)| *copies.entry(*output).or_insert(1) += 1);
+    let (mut added, limit) = (0_usize, Limit::Values);
     let mut open: VecDeque<_> = (0..flat.blocks.len()).collect();
     let (mut is_open, mut revisions) = (vec![true; open.len()], vec![0; open.len()]);
     while let Some(index) = open.pop_front() {
@@ -85,9 +91,16 @@ fn widths(flat: &Flat, timing: Timing, mut widths: Widths) -> Widths {
         for (end, signal) in
             outputs.into_iter().flatten().filter(|(_, signal)| signal.len() <= WIDEST)
         {
-            if revisions[index] <= MOST_REVISIONS
-                && widths.insert(end, signal.len()).unwrap_or(1) != signal.len()
-            {
+            if revisions[index] > MOST_REVISIONS {
+                break;
+            }
+            let before = widths.insert(end, signal.len()).unwrap_or(1);
+            added += signal.len().saturating_sub(before) * copies.get(&end).copied().unwrap_or(1);
+            if added > limit.get() {
+                let what = format!("takes the diagram's signals past {limit} values");
+                return Err(flat.blocks[index].error("", &what).hint(limit.remedy()).into());
+            }
+            if before != signal.len() {
                 open.extend(
                     readers[index]
                         .iter()
@@ -96,7 +109,7 @@ fn widths(flat: &Flat, timing: Timing, mut widths: Widths) -> Widths {
             }
         }
     }
-    widths
+    Ok(widths)
 }
 
 impl<'g> Wiring<'g> {
@@ -104,11 +117,7 @@ impl<'g> Wiring<'g> {
         Self { graph, flat, widths, open: RefCell::default(), unconnected: RefCell::default() }
     }
 
-    fn write_block(
-        &self,
-        index: usize,
-        timing: Timing,
-    ) -> hubwright_metamodel::Result<Vec<(End, Vec<Id>)>> {
+    fn write_block(&self, index: usize, timing: Timing) -> Result<Vec<(End, Vec<Id>)>> {
         self.graph.set_owner(index);
         let site = Site {
             graph: self.graph,

@@ -36,6 +36,11 @@ impl History {
         self.steps.push_back((times.map(|time| time + self.delay.time), values));
     }
 
+    /// How many numbers it holds.
+    pub(super) fn size(&self) -> usize {
+        self.steps.len() * (2 + NODES.len()) + self.jumps.len()
+    }
+
     /// Takes note of the input as an instant has left it.
     pub(super) fn resume(&mut self, time: f64, value: f64) {
         while self.jumps.pop_front_if(|jump| *jump <= time + self.resolution).is_some() {}

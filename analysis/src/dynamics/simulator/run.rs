@@ -1,7 +1,7 @@
 //! Goes from instant to instant: takes a step, finds the first event in it, and fills the results.
 
 use hubwright_metamodel::progress::{self, Tally};
-use hubwright_metamodel::{Diagnostic, Report, Result, Severity, number};
+use hubwright_metamodel::{Diagnostic, Limit, Report, Result, Severity, number};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Id;
@@ -49,6 +49,7 @@ pub(super) fn run(
         .as_ref()
         .filter(|_| options.animates)
         .map(|it| it.plant.machine.mechanism().clone());
+    check_size(&program, timing, mechanism.as_ref().map_or(0, |it| it.bodies.len()))?;
     let animation = mechanism.map(Animation::new);
     let results = Results { traces: traces(&program), animation, ..Results::default() };
     let mut run = Run {
@@ -70,6 +71,24 @@ pub(super) fn run(
         })
     })?;
     Ok(Results { was_stiff: integrator.is_stiff(), ..run.results })
+}
+
+/// Refuses results that would be too large, with the motion of so many bodies.
+fn check_size(program: &Program, timing: Timing, bodies: usize) -> Result<()> {
+    const PLACEMENT: usize = 12;
+    let (probes, limit) = (&program.net.probes, Limit::Values);
+    let rows = ((timing.stop - timing.start) / timing.interval).round() as usize + 1;
+    let columns = 1 + probes.len() + PLACEMENT * bodies;
+    if rows.saturating_mul(columns) <= limit.get() {
+        return Ok(());
+    }
+    let message = format!("{rows} rows of {columns} numbers take the results past {limit} values");
+    let block = probes.last().map(|it| &program.flat.blocks[program.net.nodes[it.node].owner]);
+    Err(limit
+        .error(message)
+        .at(block.and_then(|it| it.place("")))
+        .hint("record fewer signals, or give a longer `--interval`")
+        .into())
 }
 
 impl Run<'_, '_> {
@@ -196,6 +215,13 @@ impl Run<'_, '_> {
         }
         for (history, samples) in self.program.histories.iter_mut().zip(samples) {
             history.record([step.start, end], samples);
+        }
+        let (histories, limit) = (&self.program.histories, Limit::Values);
+        if histories.iter().map(History::size).sum::<usize>() > limit.get()
+            && let Some(longest) = histories.iter().max_by_key(|it| it.size())
+        {
+            let what = format!("takes the past of the delayed signals beyond {limit} values");
+            return Err(self.program.error(longest.delay.input, &what).hint(limit.remedy()).into());
         }
         Ok(())
     }
