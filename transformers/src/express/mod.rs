@@ -3,6 +3,7 @@
 mod aggregate;
 mod apm;
 mod attributes;
+mod derivation;
 mod dictionary;
 mod plain;
 mod read;

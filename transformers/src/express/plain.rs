@@ -52,28 +52,6 @@ pub(super) fn default_remark(property: Property) -> String {
     }
 }
 
-/// The default of a derived property, if it is arithmetic on its neighbours, or else `?`.
-pub(super) fn derivation<'h>(
-    property: Property<'h>,
-    mut name_of: impl FnMut(Property<'h>) -> String,
-) -> String {
-    let Some(default) = property.default_value() else { return "?".into() };
-    let translated = || {
-        let (class, (code, _)) = (property.owner()?.view::<Class>()?, default.code()?);
-        let is_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '.');
-        let letters: Vec<char> = code.text().chars().collect();
-        let tokens = letters.chunk_by(|&a, &b| is_word(a) && is_word(b)).map(String::from_iter);
-        let translate = |token: String| match &*token {
-            "^" => Some("**".into()),
-            " " | "+" | "-" | "*" | "/" | "(" | ")" | "pi" | "sqrt" | "abs" => Some(token),
-            number if number.starts_with(|first: char| first.is_ascii_digit()) => Some(token),
-            name => class.property(name).map(&mut name_of),
-        };
-        tokens.map(translate).collect::<Option<String>>()
-    };
-    text(*default).map(str::to_owned).or_else(translated).unwrap_or_else(|| "?".into())
-}
-
 /// Says once for each kind of element that EXPRESS does not hold it.
 pub(super) fn report_losses(hub: &Hub, report: &mut Report) {
     let is_remark = |element: Element| {

@@ -74,6 +74,30 @@ fn plain_classes_become_entities() {
 }
 
 #[test]
+fn a_derived_attribute_converts_between_units() {
+    for (declaration, expected) in [
+        ("mm^2 = w * w", "w * w"),
+        ("cm^2 = w * l", "w * l * 10"),
+        ("mm = w + l - 2 [cm]", "w + l * 1000 - 2 * 10"),
+        ("m = sqrt(w^2 + l^2)", "sqrt(w ** 2 + l ** 2 * 1000000) * 0.001"),
+        ("mm = l", "l * 1000"),
+        ("mm = 2 * n", "2 * n"),
+        ("Real = w / l", "w / l * 0.001"),
+        ("K = t", "t + 273.15"),
+        ("degC = t + 5 [K]", "t + 273.15 + 5 - 273.15"),
+        ("Real = -n^2 - -n * 1e-9", "-(n ** 2) - (-n) * 1.0e-9"),
+        ("Real = n^n^2", "n ** (n ** 2)"),
+        ("Real = sin(n)", "?"),
+    ] {
+        let model = format!("class P {{ w : mm; l : m; n : Real; t : degC; a : {declaration} }}");
+        let xmi = load(&[("m.hub", &model)]).write("m.uml", SourceSet::default());
+        let text =
+            written(&[("m.uml", &xmi.replace("name=\"a\"", "name=\"a\" isDerived=\"true\""))]);
+        assert_has(&text, &format!(":= {expected};"));
+    }
+}
+
+#[test]
 fn names_that_express_cannot_tell_apart_are_numbered() {
     let model = "enum E { `é`, `ü` }\nclass Rod { D : Real }\n\
                  class Tube : Rod { d : Real; `长度` : Real; `宽度` : Real }";

@@ -8,6 +8,7 @@ use hubwright_metamodel::{Diagnostic, Element, ElementId, Feature, Hub, Metaclas
 use hubwright_profiles::step as profile;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::derivation::derivation;
 use super::read::simple_type;
 use super::syntax::{
     self, Attribute, Body, Choice, Declaration, Entity, Head, Role, Rule, SIMPLE_TYPES, Schema,
@@ -168,7 +169,7 @@ impl<'h, 'r> Writing<'h, 'r> {
             (Some(expression), _) => Role::Derived(expression.into()),
             (_, Some(attribute)) => Role::Inverse(attribute.into()),
             _ if property.flag(Feature::IsDerived) => {
-                Role::Derived(plain::derivation(property, |it| self.attribute_name(it)))
+                Role::Derived(derivation(property, |it| self.attribute_name(it)))
             }
             _ => Role::Explicit,
         };
