@@ -138,7 +138,8 @@ impl Source {
             let ends_line = |&at: &usize| {
                 bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n')
             };
-            std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at + 1)).collect()
+            let ends = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(ends_line);
+            std::iter::once(0).chain(ends.map(|at| at + 1)).collect()
         });
         let line = starts.partition_point(|&start| start <= offset);
         (line, self.text[starts[line - 1]..offset].chars().count() + 1)
