@@ -76,6 +76,7 @@ fn main() -> ExitCode {
         status
     };
     let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
+    hubwright_profiles::prepare();
     match worker.map(std::thread::JoinHandle::join) {
         Ok(Ok(status)) => status,
         Ok(Err(panic)) => std::panic::resume_unwind(panic),

@@ -39,7 +39,7 @@ pub(crate) fn read(files: &[File]) -> Result<Product> {
     let (mut folder, mut report) = (files, Report::default());
     let mut reader = Reader::new(&mut folder, &mut report);
     files.iter().try_for_each(|file| reader.load(&file.name, None))?;
-    Ok(Product::unexpanded(reader.hub))
+    Ok(Product::unexpanded(reader.into_hub()))
 }
 
 /// The files with other content in the last.

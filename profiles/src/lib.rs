@@ -56,17 +56,23 @@ const PROFILES: &[(&str, &str)] = embedded![
     "solidworks.hub",
 ];
 
+static HUB: LazyLock<Hub> = LazyLock::new(|| {
+    let mut hub = Hub::new();
+    for (name, text) in PROFILES {
+        let root = add(&mut hub, name, text).unwrap_or_else(|error| panic!("{error}"));
+        hub.make_library(root);
+    }
+    hub
+});
+
 /// A hub that holds the built-in profiles as libraries, and no model yet.
 pub fn hub() -> Hub {
-    static HUB: LazyLock<Hub> = LazyLock::new(|| {
-        let mut hub = Hub::new();
-        for (name, text) in PROFILES {
-            let root = add(&mut hub, name, text).unwrap_or_else(|error| panic!("{error}"));
-            hub.make_library(root);
-        }
-        hub
-    });
     HUB.clone()
+}
+
+/// Does the work of the first [`hub`], for a thread that has nothing else to do.
+pub fn prepare() {
+    LazyLock::force(&HUB);
 }
 
 /// A hub with the built-in profiles and one model in the notation, which imports nothing.

@@ -57,7 +57,7 @@ impl Addressed<'_> {
         }
         let mut reader = Reader::new(self.files, report);
         self.definitions.iter().try_for_each(|name| reader.load(name, None))?;
-        Ok(reader.hub)
+        Ok(reader.into_hub())
     }
 }
 

@@ -65,7 +65,7 @@ fn hub(
     let mut reader = Reader::new(&mut folder, report);
     definitions.iter().try_for_each(|name| reader.load(name, None))?;
     reader.load(&file.name, format)?;
-    Ok(reader.hub)
+    Ok(reader.into_hub())
 }
 
 impl Folder for Overlaid<'_> {

@@ -25,8 +25,7 @@ pub fn measure_file(
 ) -> Result<Option<Measures>> {
     let file = files.read(name)?;
     let transformer = format.map_or_else(|| registry::for_file(name), Ok)?;
-    let hub = hubwright_profiles::hub();
-    let mut reader = Reader::resume(hub, vec![(file.clone(), transformer)], files, report);
+    let mut reader = Reader::of_file(&file, transformer, files, report);
     let located = |failure: hubwright_metamodel::Failure| failure.or_at(file.place());
     if let Some(scene) = transformer.scene(&file, &mut reader).map_err(located)? {
         let mut own = Report::default();
@@ -41,8 +40,7 @@ pub fn measure_file(
     {
         return Ok(Some(measure_scene(scene, density, report)));
     }
-    let mut reader =
-        Reader::resume(hubwright_profiles::hub(), vec![(file.clone(), transformer)], files, report);
+    let mut reader = Reader::of_file(&file, transformer, files, report);
     let stated = transformer.stated_measures(&file, &mut reader).map_err(located)?;
     Ok(stated.map(|stated| weighed(stated, density)))
 }

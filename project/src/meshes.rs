@@ -53,8 +53,8 @@ impl Meshes {
         }
         let transformer = registry::for_file(name)?;
         let mesh = Kept::read(report, |report| {
-            let (hub, read) = (hubwright_profiles::hub(), vec![(file.clone(), transformer)]);
-            let scene = transformer.scene(&file, &mut Reader::resume(hub, read, files, report))?;
+            let scene = transformer
+                .scene(&file, &mut Reader::of_file(&file, transformer, files, report))?;
             let scene = scene.ok_or_else(|| {
                 Diagnostic::error(format!("`{name}` holds no facets"))
                     .hint("name an STL or VRML file; a `CadSolid` takes exact shapes")

@@ -49,7 +49,7 @@ impl SourceModel {
         let mut reader = Reader::resume((*self.hub).clone(), self.files.clone(), files, report);
         names.iter().try_for_each(|name| reader.load(name, format))?;
         self.files = reader.files().to_vec();
-        self.hub = reader.hub.into();
+        self.hub = reader.into_hub().into();
         self.named.extend(names.iter().map(|name| (name.clone(), format)));
         Ok(())
     }

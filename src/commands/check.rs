@@ -59,9 +59,7 @@ fn stands_alone(format: &dyn Transformer) -> bool {
 fn check_alone(context: &mut Context, name: &str, format: &'static dyn Transformer) -> Result<()> {
     let mut files = context.loose_files()?;
     let file = files.read(name)?;
-    let known = vec![(file.clone(), format)];
-    let mut reader =
-        Reader::resume(hubwright_profiles::hub(), known, &mut files, &mut context.report);
+    let mut reader = Reader::of_file(&file, format, &mut files, &mut context.report);
     let checked = format
         .info(&file, &mut reader)
         .and_then(|_| format.check(&file, &reader.hub, reader.report));

@@ -22,9 +22,7 @@ impl Info {
         let file = files.read(&self.file)?;
         let transformer =
             self.from.as_deref().map_or_else(|| registry::for_file(&self.file), registry::named)?;
-        let hub = hubwright_profiles::hub();
-        let mut reader =
-            Reader::resume(hub, vec![(file.clone(), transformer)], &mut files, &mut context.report);
+        let mut reader = Reader::of_file(&file, transformer, &mut files, &mut context.report);
         let Summary { facts, counts, outline } =
             transformer.info(&file, &mut reader).map_err(|failure| failure.or_at(file.place()))?;
 

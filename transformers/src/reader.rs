@@ -1,5 +1,6 @@
 //! Reading several files, and the files that they name, into one hub.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use hubwright_metamodel::{Diagnostic, File, Hub, Limit, Report, Result, progress};
@@ -15,8 +16,9 @@ pub trait Folder {
 
 /// A hub that is being read.
 pub struct Reader<'a> {
-    /// What has been read so far, with the built-in profiles.
-    pub hub: Hub,
+    /// What has been read so far, with the built-in profiles. Those are waited for only when the hub
+    /// is first used, so another thread can prepare them while a file is parsed.
+    pub hub: LazyCell<Hub, Box<dyn FnOnce() -> Hub>>,
     /// Where warnings go.
     pub report: &'a mut Report,
     folder: &'a mut dyn Folder,
@@ -31,7 +33,25 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Starts with a hub that holds only the built-in profiles.
     pub fn new(folder: &'a mut dyn Folder, report: &'a mut Report) -> Self {
-        Self::resume(hubwright_profiles::hub(), Vec::new(), folder, report)
+        Self {
+            hub: LazyCell::new(Box::new(hubwright_profiles::hub)),
+            report,
+            folder,
+            files: Vec::new(),
+            named: FxHashSet::default(),
+            has_too_many: false,
+            depth: 0,
+        }
+    }
+
+    /// The same, for a file that is handed to its transformer rather than loaded.
+    pub fn of_file(
+        file: &File,
+        transformer: &'static dyn Transformer,
+        folder: &'a mut dyn Folder,
+        report: &'a mut Report,
+    ) -> Self {
+        Self { files: vec![(file.clone(), transformer)], ..Self::new(folder, report) }
     }
 
     /// Goes on with a hub that `files` were read into.
@@ -41,15 +61,12 @@ impl<'a> Reader<'a> {
         folder: &'a mut dyn Folder,
         report: &'a mut Report,
     ) -> Self {
-        Self {
-            hub,
-            report,
-            folder,
-            files,
-            named: FxHashSet::default(),
-            has_too_many: false,
-            depth: 0,
-        }
+        Self { hub: LazyCell::new(Box::new(|| hub)), files, ..Self::new(folder, report) }
+    }
+
+    /// What has been read.
+    pub fn into_hub(mut self) -> Hub {
+        std::mem::take(&mut self.hub)
     }
 
     /// Reads a file into the hub, unless it has been or is being read. Its name tells its format,

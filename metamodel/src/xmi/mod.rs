@@ -19,7 +19,7 @@ pub mod xml;
 
 pub use dialect::Dialect;
 pub(crate) use ids::{stable_hash, with_derived_ids};
-pub use read::read;
+pub use read::{Syntax, parse, read};
 pub use relocate::relocate;
 pub use restructure::restructure;
 pub use revise::revise;

@@ -27,9 +27,8 @@ impl Workspace {
             let mut summary = Summary::default();
             if self.manifest.is_none() && position == 0 {
                 // Reading it into the hub has reported whatever there is to say.
-                let (hub, mut report) = (hubwright_profiles::hub(), Report::default());
-                let read = vec![(file.clone(), transformer)];
-                let mut reader = Reader::resume(hub, read, &mut self.files, &mut report);
+                let mut report = Report::default();
+                let mut reader = Reader::of_file(&file, transformer, &mut self.files, &mut report);
                 summary = transformer.info(&file, &mut reader).unwrap_or_default();
             }
             let Summary { facts, counts, mut outline } = summary;

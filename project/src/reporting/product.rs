@@ -3,7 +3,7 @@
 use hubwright_analysis::equations::Requirement;
 use hubwright_analysis::impact::{Derivation, Rule, RuleKind};
 use hubwright_analysis::{Node, NodeId, Product, Status};
-use hubwright_metamodel::{Hub, Report};
+use hubwright_metamodel::Report;
 use hubwright_transformers::page::{self, Graph, Problem, Rows, Stage, Tree};
 use hubwright_transformers::{Reader, registry, simulink};
 use serde::Serialize;
@@ -69,8 +69,8 @@ impl Workspace {
         let cad = self.source.files.iter().filter(|(_, format)| format.format().name == "step");
         let wireframes = cad.filter_map(|(file, _)| {
             // Reading it into the hub has reported whatever there is to say.
-            let (hub, mut report) = (Hub::new(), Report::default());
-            let mut reader = Reader::resume(hub, Vec::new(), &mut self.files, &mut report);
+            let mut report = Report::default();
+            let mut reader = Reader::new(&mut self.files, &mut report);
             Stage::of_step(file, &mut reader, product, &rows).transpose()
         });
         let stages: Vec<_> = motions.chain(solids).chain(wireframes).collect();

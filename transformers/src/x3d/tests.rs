@@ -7,7 +7,7 @@ fn x3d(vrml: &str, report: &mut Report) -> String {
     let mut files = [File::new("a.wrl", vrml)];
     let mut reader = Reader::new(&mut files, report);
     reader.load("a.wrl", None).unwrap();
-    let product = Product::of(reader.hub, report).unwrap();
+    let product = Product::of(reader.into_hub(), report).unwrap();
     let bytes = X3d.write(&product, &Output::default(), report).unwrap();
     String::from_utf8(bytes).unwrap().lines().map(str::trim).collect()
 }

@@ -80,15 +80,16 @@ impl Transformer for Xmi {
 }
 
 fn read(file: &File, reader: &mut Reader) -> Result<ElementId> {
-    let (mut hub, mut report) = (std::mem::take(&mut reader.hub), Report::default());
+    let syntax = xmi::parse(file, reader.report)?;
+    let (mut hub, mut report) = (std::mem::take(&mut *reader.hub), Report::default());
     let mut opened = Vec::new();
     let mut open =
         |name: &str| reader.open(file, name).ok().inspect(|found| opened.push(found.clone()));
-    let document = xmi::read(file, &mut hub, &mut open, &mut report);
+    let document = xmi::read(syntax, &mut hub, &mut open, &mut report);
     for other in opened.into_iter().filter(|other| hub.document_of(&other.name).is_some()) {
         reader.note(other, &OMG);
     }
-    reader.hub = hub;
+    *reader.hub = hub;
     reader.report.extend(report.diagnostics().iter().cloned());
     document
 }

@@ -49,7 +49,7 @@ fn read(name: &str, bytes: &[u8]) -> (Hub, Report) {
     let (mut files, mut report) = ([File::new(name, bytes)], Report::default());
     let mut reader = Reader::new(&mut files, &mut report);
     reader.load(name, None).unwrap();
-    (reader.hub, report)
+    (reader.into_hub(), report)
 }
 
 fn write(product: &Product, output: Output) -> String {

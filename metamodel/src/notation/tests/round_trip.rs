@@ -14,7 +14,8 @@ fn to_xmi(hub: &Hub, name: &str) -> Vec<u8> {
 
 fn from_xmi(name: &str, bytes: Vec<u8>) -> Hub {
     let mut hub = Hub::new();
-    xmi::read(&File::new(name, bytes), &mut hub, &mut |_| None, &mut Report::default()).unwrap();
+    let syntax = xmi::parse(&File::new(name, bytes), &mut Report::default()).unwrap();
+    xmi::read(syntax, &mut hub, &mut |_| None, &mut Report::default()).unwrap();
     hub
 }
 

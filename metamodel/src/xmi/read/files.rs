@@ -32,18 +32,18 @@ pub(super) struct Parsed {
 
 /// The file, then all that it leads to and the hub does not hold yet.
 pub(super) fn gather(
-    file: &File,
+    file: Parsed,
     hub: &Hub,
     open: &mut dyn FnMut(&str) -> Option<File>,
     report: &mut Report,
 ) -> Result<Vec<Parsed>> {
-    let mut files = vec![Parsed::of(file, None, report)?];
     let (mut current, mut known) = (0, FxHashSet::from_iter([file.name.clone()]));
+    let mut files = vec![file];
     while current < files.len() {
         for (location, place) in files[current].locations() {
             if known.len() > Limit::Files.get() {
                 let error = Limit::Files.error("the files that refer to one another are too many");
-                return Err(error.at(file.place()).into());
+                return Err(error.at(Place::File(files[0].name.clone())).into());
             }
             let from = files[current].href.as_deref().unwrap_or_default();
             let opened = candidates(from, &location).find_map(|path| Some((open(&path)?, path)));
@@ -106,7 +106,7 @@ pub(in crate::xmi) fn percent_decoded(text: &str) -> Cow<'_, str> {
 }
 
 impl Parsed {
-    fn of(file: &File, href: Option<String>, report: &mut Report) -> Result<Self> {
+    pub(super) fn of(file: &File, href: Option<String>, report: &mut Report) -> Result<Self> {
         identify::check_bytes(file)?;
         let container::Unpacked { source, encoding, members } = container::unpack(file, report)?;
         identify::check_text(&source)?;

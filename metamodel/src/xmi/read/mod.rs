@@ -29,11 +29,19 @@ use references::Proxies;
 use scope::{Identified, Scope};
 use stereotypes::Catalog;
 
+/// An XMI file as far as it can be read without a hub.
+pub struct Syntax(Parsed);
+
+/// Parses a file, and makes sure that it holds UML.
+pub fn parse(file: &File, report: &mut Report) -> Result<Syntax> {
+    Parsed::of(file, None, report).map(Syntax)
+}
+
 /// Adds what an XMI file holds to the hub, and returns its [`super::Document`].
 ///
 /// The files it refers to are read too, if `open` has them by their names relative to `file`.
 pub fn read(
-    file: &File,
+    Syntax(file): Syntax,
     hub: &mut Hub,
     open: &mut dyn FnMut(&str) -> Option<File>,
     report: &mut Report,

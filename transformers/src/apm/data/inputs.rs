@@ -105,7 +105,7 @@ fn solved(mut files: Vec<File>) -> Result<Product> {
         (Vec::from_iter(files.iter().map(|file| file.name.clone())), &mut Report::default());
     let mut reader = Reader::new(&mut files, quiet);
     names.iter().try_for_each(|name| reader.load(name, None))?;
-    let mut product = Product::of(reader.hub, quiet)?;
+    let mut product = Product::of(reader.into_hub(), quiet)?;
     equations::solve(&mut product, &equations::Options::default(), quiet)?;
     Ok(product)
 }

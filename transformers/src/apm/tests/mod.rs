@@ -33,7 +33,7 @@ pub(crate) fn try_load(files: &[(&str, &str)]) -> Result<Loaded> {
     let (mut folder, mut report) = (Texts(files), Report::default());
     let mut reader = Reader::new(&mut folder, &mut report);
     files.iter().try_for_each(|(name, _)| reader.load(name, None))?;
-    Ok(Loaded { product: Product::of(reader.hub, &mut report)?, report })
+    Ok(Loaded { product: Product::of(reader.into_hub(), &mut report)?, report })
 }
 
 pub(crate) fn load(files: &[(&str, &str)]) -> Loaded {

@@ -29,7 +29,7 @@ fn load(model: &str, file: &File, report: &mut Report) -> Result<Hub> {
         reader.load("model.hub", None)?;
     }
     reader.load(&file.name, None)?;
-    Ok(reader.hub)
+    Ok(reader.into_hub())
 }
 
 fn product(model: &str, file: &File) -> Product {

@@ -34,7 +34,7 @@ fn file(name: &str, text: &str) -> File {
 fn load(mut files: &[File], report: &mut Report) -> Result<Hub> {
     let name = files[0].name.clone();
     let mut reader = Reader::new(&mut files, report);
-    reader.load(&name, None).map(|()| reader.hub)
+    reader.load(&name, None).map(|()| reader.into_hub())
 }
 
 fn convert(files: &[File], name: &str) -> File {
