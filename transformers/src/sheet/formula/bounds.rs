@@ -1,8 +1,8 @@
 //! What keeps a few formulas from taking all the memory or time. IronCalc has no bounds of its own.
 
 use hubwright_metamodel::{Diagnostic, Limit};
-use ironcalc::base::expressions::parser::{Node, Parser};
-use ironcalc::base::expressions::types::CellReferenceRC;
+use ironcalc_base::expressions::parser::{Node, Parser};
+use ironcalc_base::expressions::types::CellReferenceRC;
 
 use super::inputs::Calculation;
 use crate::sheet::book::{Book, CellId, FormulaKind, same_name};

@@ -1,12 +1,12 @@
 //! Evaluates formulas with IronCalc.
 
-use ironcalc::base::Model;
-use ironcalc::base::expressions::parser::static_analysis::add_implicit_intersection;
-use ironcalc::base::expressions::parser::stringify::to_rc_format;
-use ironcalc::base::expressions::parser::{Node, Parser, new_parser_english};
-use ironcalc::base::expressions::token::{Error, get_error_by_english_name};
-use ironcalc::base::expressions::types::CellReferenceRC;
-use ironcalc::base::types::{self, ArrayKind, FormulaValue, SpillValue, Worksheet};
+use ironcalc_base::Model;
+use ironcalc_base::expressions::parser::static_analysis::add_implicit_intersection;
+use ironcalc_base::expressions::parser::stringify::to_rc_format;
+use ironcalc_base::expressions::parser::{Node, Parser, new_parser_english};
+use ironcalc_base::expressions::token::{Error, get_error_by_english_name};
+use ironcalc_base::expressions::types::CellReferenceRC;
+use ironcalc_base::types::{self, ArrayKind, FormulaValue, SpillValue, Worksheet};
 use rustc_hash::FxHashMap;
 
 use super::Pattern;
