@@ -322,3 +322,16 @@ fn the_server_answers_only_its_own_page_and_serves_no_file() {
     assert!(status == 200 && !shell.contains(&served.token) && !shell.contains("Plates"));
     assert_ne!(Served::start(&folder, &[]).token, served.token);
 }
+
+#[test]
+fn an_option_that_is_passed_down_is_shown_as_computed() {
+    let model = "
+        class Seal { @option(values = [21, 26]) bore : mm }
+        class Pump { @option(values = [20, 25]) shaft : mm; seal : Seal { bore = shaft + 1 [mm] } }
+        instance pump : Pump { shaft = 25 }";
+    let folder = Folder::project(model, &[]);
+    folder.run(0, &["report", "-o", "page.html"]);
+    let data = data(&folder, "page.html");
+    let kind = |name| data["values"]["kinds"].as_str().unwrap().chars().nth(row(&data, name));
+    assert_eq!(["shaft", "bore"].map(kind), [Some('g'), Some('c')]);
+}

@@ -42,6 +42,7 @@ pub fn values(product: &Product, signals: &[NodeId]) -> (Tree, Rows) {
     let is_from_file = cad::from_file(product);
     open.sort_by_cached_key(|&(root, _)| is_from_file(root) && !assemblies.contains(&root.id()));
     open.reverse();
+    let passed: FxHashSet<_> = product.passed_options().iter().map(|it| it.output).collect();
     while let Some((node, depth)) = open.pop() {
         let name = node.parent().map_or_else(|| node.path(), |parent| node.path_from(parent));
         let (name, count) = (name.to_string(), node.children().len());
@@ -49,6 +50,8 @@ pub fn values(product: &Product, signals: &[NodeId]) -> (Tree, Rows) {
         let is_cut = product.id_bound() > LARGE && node.scalar().is_some() && count > START_OF_LIST;
         if signals.contains(&node.id()) {
             row.kind = 's';
+        } else if passed.contains(&node.id()) {
+            row.kind = 'c';
         } else if is_cut {
             row.value = json!(format!("the first {START_OF_LIST} of {count}"));
         }
