@@ -33,7 +33,8 @@ impl Solution {
         let skipped = self.index.skipped.iter().filter(|(site, _)| is_near(site)).take(MAX_LISTED);
         let explanation = match (node.status(), variable) {
             (status, _) if status != Status::Conflict && is_signal(node) => {
-                unknown("a simulation gives it, and none has run").hint(SIMULATING)
+                unknown("a simulation gives it, and none has run with these values")
+                    .hint(SIMULATING)
             }
             (Status::Underdetermined, Some(variable)) => match self.solver.gap(variable) {
                 Gap::OneOf(candidates) if candidates == [variable] => {
