@@ -141,3 +141,12 @@ fn the_angles_that_give_no_torque_are_solved_for() {
     assert!(cross(to_center, gimbal[2]).iter().all(|miss| miss.abs() < 1e-9), "{found}");
     assert!(dot(to_center, gimbal[2]) > 0.0, "the thruster points into the satellite");
 }
+
+#[test]
+fn status_says_why_it_cannot_check_what_is_simulated() {
+    let said = Folder::example("satellite").run(0, &["status"]).err;
+    assert!(
+        said.contains("`burn.long_enough` cannot be checked: it rests on a simulation"),
+        "{said}"
+    );
+}

@@ -166,8 +166,13 @@ impl Solution {
                 .at(requirement.place)
         };
         match (check.verdict.map(|verdict| (verdict, self.solver.state(verdict))), skipped) {
-            (Some((verdict, State::Underdetermined)), _) => warning("too few values are given")
-                .hint(self.remedy(self.solver.gap(verdict), product)),
+            (Some((verdict, State::Underdetermined)), _) => match self.solver.gap(verdict) {
+                gap if self.awaits_signal(&gap, product) => {
+                    warning("it rests on a simulation that has not run in this command")
+                        .hint(SIMULATING)
+                }
+                gap => warning("too few values are given").hint(self.remedy(gap, product)),
+            },
             (_, Some((_, why))) => warning(why),
             _ => warning("the equations for its values have no solution"),
         }
@@ -197,10 +202,14 @@ impl Solution {
             .hint("choose with `@guess` or `@bounds` on the property")
     }
 
-    fn remedy(&self, gap: Gap, product: &Product) -> String {
+    fn awaits_signal(&self, gap: &Gap, product: &Product) -> bool {
         let awaits = |&variable: &Variable| self.leaf(variable, product).is_some_and(is_signal);
+        matches!(gap, Gap::OneOf(variables) if variables.iter().any(awaits))
+    }
+
+    fn remedy(&self, gap: Gap, product: &Product) -> String {
         match gap {
-            Gap::OneOf(variables) if variables.iter().any(awaits) => SIMULATING.into(),
+            _ if self.awaits_signal(&gap, product) => SIMULATING.into(),
             Gap::OneOf(variables) => {
                 format!("give {}", listed(self.names(&variables, product), "or"))
             }
