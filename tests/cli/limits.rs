@@ -75,8 +75,9 @@ fn the_gaps_of_all_lists_count_together() {
     let instances = levels("instance xTHIS : A { a[1000] = 1 }");
     let model = format!("class A {{ a : mm[*] }}\n{instances}");
     let folder = Folder::with(&[("m.hub", model.as_str())]);
-    refused_in(&folder, "values=59999", "info m.hub", "m.hub", "values");
-    assert_eq!(capped(&folder, "values=70k", "info m.hub").0, Some(0));
+    // There are 60,000, and each counts as 25 values.
+    refused_in(&folder, "values=1499999", "info m.hub", "m.hub", "values");
+    assert_eq!(capped(&folder, "values=1750k", "info m.hub").0, Some(0));
 }
 
 #[test]

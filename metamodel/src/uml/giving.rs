@@ -8,6 +8,9 @@ use crate::{
 
 /// How far an index may lie beyond the end of its list. More is a typing error, not a sparse list.
 const LONGEST_GAP: usize = 100_000;
+/// An item that nobody has written counts as this many values. It is an element of the hub, and
+/// unlike a product's values, those before it are made by the time that it is refused.
+const VALUES_PER_GAP: usize = 25;
 
 /// A holder, with those that supply its value where it says nothing, nearest first.
 pub(crate) struct Stack {
@@ -110,12 +113,14 @@ impl Hub {
 
     /// Refuses so many further items that nobody has written, if the model has no room for them.
     fn check_room(&self, holder: ElementId, items: usize) -> Result<()> {
-        if self.implied_items.saturating_add(items) <= Limit::Values.get() {
+        if self.implied_items.saturating_add(items) <= Limit::Values.get() / VALUES_PER_GAP {
             return Ok(());
         }
         let path = self.holder(holder).path();
         let message = format!("`{path}` takes the model past {} values", Limit::Values);
-        Err(Limit::Values.error(message).into())
+        let hint =
+            format!("each item that a `?` or an index leaves open counts as {VALUES_PER_GAP}");
+        Err(Diagnostic::error(message).hint(hint).hint(Limit::Values.remedy()).into())
     }
 
     fn store_within_limit(
