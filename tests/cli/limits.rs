@@ -170,6 +170,20 @@ fn a_model_may_have_exactly_as_many_values_as_its_limit() {
 }
 
 #[test]
+fn the_copies_of_shared_entities_are_counted_before_they_are_made() {
+    let tree = "APM m; SOURCE_SET s ROOT_DOMAIN n; DOMAIN n; c : LIST[0,?] OF n; END_DOMAIN; \
+        END_SOURCE_SET; END_APM;";
+    let doubling = levels("#1THIS=N((#1LAST,#1LAST));");
+    // With many entities, the memory runs out before each has its 1000 copies.
+    for (others, limit) in [(0, "entity-copies"), (6000, "values")] {
+        let others: String = (1000..1000 + others).map(|at| format!("#{at}=N(());")).collect();
+        let data = format!("DATA;#10=N(());{doubling}{others}");
+        let folder = Folder::with(&[("m.aps", tree), ("a.stp", data.as_str())]);
+        refused_in(&folder, "", "solve m.aps a.stp", "a.stp", limit);
+    }
+}
+
+#[test]
 fn scenes_are_sized_before_they_are_unfolded() {
     let shape = "Shape { geometry Box { } }";
     let twice = "PROTO Twice [field MFNode c []] { Group { children [Group { children IS c } Group { children IS c }] } }";

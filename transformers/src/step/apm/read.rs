@@ -20,7 +20,9 @@ pub(crate) fn read(exchange: &Exchange, reader: &mut Reader) -> Result<()> {
     let Some(set) = fed_set(exchange, &schema, reader)? else { return Ok(()) };
     let mut entities = Entities::new(exchange, &schema, set);
     let mut errors = Report::default();
-    for (number, entity, domain) in entities.roots() {
+    let roots = entities.roots();
+    entities.foresee_copies(&roots);
+    for (number, entity, domain) in roots {
         match entities.object(number, entity, domain, reader.report) {
             Ok(root) => data::store(&root, &schema, set, exchange.source(), reader),
             Err(failure) => errors.extend(failure),
@@ -77,6 +79,8 @@ struct Entities<'a> {
     reached: FxHashSet<u64>,
     shared: BTreeSet<u64>,
     copies_left: usize,
+    /// The limit that `copies_left` comes from.
+    copy_limit: Limit,
 }
 
 impl<'a> Entities<'a> {
@@ -84,6 +88,8 @@ impl<'a> Entities<'a> {
         let own = set.domains.clone().map(|domain| (schema[domain].name.to_uppercase(), domain));
         let legal =
             set.domains.clone().map(|domain| (schema[domain].entity.to_uppercase(), domain));
+        let by_count = Limit::EntityCopies.get().saturating_mul(exchange.entities().len());
+        let by_memory = Limit::Values.get() / VALUES_PER_COPY;
         Self {
             exchange,
             schema,
@@ -93,11 +99,33 @@ impl<'a> Entities<'a> {
             open: Vec::new(),
             reached: FxHashSet::default(),
             shared: BTreeSet::new(),
-            copies_left: Limit::EntityCopies
-                .get()
-                .saturating_mul(exchange.entities().len())
-                .min(Limit::Values.get() / VALUES_PER_COPY),
+            copies_left: by_count.min(by_memory),
+            copy_limit: if by_count <= by_memory { Limit::EntityCopies } else { Limit::Values },
         }
+    }
+
+    /// If the roots are sure to need too many copies, has the first refused and not the last.
+    fn foresee_copies(&mut self, roots: &[(u64, Item<'a>, DomainId)]) {
+        let mut sizes = FxHashMap::default();
+        let each = roots.iter().map(|root| self.size(root.0, 0, &mut sizes));
+        let objects = each.fold(0, usize::saturating_add);
+        if objects.saturating_sub(sizes.len()) > self.copies_left {
+            self.copies_left = 0;
+        }
+    }
+
+    /// How many objects an entity stands for, without those in a circle or nested too deeply.
+    fn size(&self, number: u64, depth: usize, sizes: &mut FxHashMap<u64, usize>) -> usize {
+        if let Some(&size) = sizes.get(&number) {
+            return size;
+        }
+        let entity = self.exchange.entity(number).filter(|_| depth <= Limit::ObjectDepth.get());
+        let Some(entity) = entity else { return 0 };
+        sizes.insert(number, 0);
+        let parts = entity.references().map(|part| self.size(part, depth + 1, sizes));
+        let size = parts.fold(1, usize::saturating_add);
+        sizes.insert(number, size);
+        size
     }
 
     /// The entities of the root domain that are not parts of others.
@@ -232,7 +260,7 @@ impl<'a> Entities<'a> {
             }
             Some(_) if self.copies_left == 0 && self.reached.contains(&number) => {
                 refusal("is shared by too many owners for each to get a copy")
-                    .hint(Limit::EntityCopies.remedy())
+                    .hint(self.copy_limit.remedy())
             }
             Some(domain) => return Ok((entity, domain)),
         };
