@@ -412,9 +412,13 @@ fn a_simulation_holds_only_so_many_numbers() {
         ("1:100", "Gain", "values=300"),
         ("1:100", "Gain", "values=10200"),
         ("1", "TransportDelay\nDelayTime 20", "values=4000"),
+        // Only the run shows that it keeps a few more.
+        ("1", "TransportDelay\nDelayTime 20", "values=8004"),
     ] {
         let folder = Folder::with(&[("bomb.mdl", &diagram(value, block))]);
         refused_in(&folder, limits, command, "bomb.mdl", "values");
         assert_eq!(capped(&folder, "values=10201", command).0, Some(0));
     }
+    let wide = diagram("1:10000", "TransportDelay\nDelayTime 20");
+    refused(command, "bomb.mdl", wide, "values");
 }

@@ -13,6 +13,8 @@ pub(super) const NODES: [f64; 6] = [
     0.904_508_497_187_473_7,
     1.0,
 ];
+/// How many numbers are kept of a step.
+pub(super) const STEP_SIZE: usize = 2 + NODES.len();
 
 pub(super) struct History {
     pub(super) delay: Delay,
@@ -38,7 +40,7 @@ impl History {
 
     /// How many numbers it holds.
     pub(super) fn size(&self) -> usize {
-        self.steps.len() * (2 + NODES.len()) + self.jumps.len()
+        self.steps.len() * STEP_SIZE + self.jumps.len()
     }
 
     /// Takes note of the input as an instant has left it.

@@ -5,7 +5,7 @@ use hubwright_metamodel::{Diagnostic, Limit, Report, Result, Severity, number};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Id;
-use super::history::{History, NODES};
+use super::history::{History, NODES, STEP_SIZE};
 use super::ode::{Integrator, Step, Stuck};
 use super::program::Program;
 use super::{Animation, Options, Results, Timing, Trace};
@@ -50,6 +50,11 @@ pub(super) fn run(
         .filter(|_| options.animates)
         .map(|it| it.plant.machine.mechanism().clone());
     check_size(&program, timing, mechanism.as_ref().map_or(0, |it| it.bodies.len()))?;
+    if program.net.stops.is_empty() {
+        let span = timing.stop - timing.start;
+        let steps = |it: &History| (it.delay.time.min(span) / (span * LONGEST_WITH_DELAY)) as usize;
+        check_past(&program, |it| steps(it) * STEP_SIZE)?;
+    }
     let animation = mechanism.map(Animation::new);
     let results = Results { traces: traces(&program), animation, ..Results::default() };
     let mut run = Run {
@@ -89,6 +94,18 @@ fn check_size(program: &Program, timing: Timing, bodies: usize) -> Result<()> {
         .at(block.and_then(|it| it.place("")))
         .hint("record fewer signals, or give a longer `--interval`")
         .into())
+}
+
+/// Refuses the past of the delayed signals if it is too large, with so many numbers for each.
+fn check_past(program: &Program, size: impl Fn(&History) -> usize) -> Result<()> {
+    let (histories, limit) = (&program.histories, Limit::Values);
+    if histories.iter().map(&size).sum::<usize>() > limit.get()
+        && let Some(longest) = histories.iter().max_by_key(|&it| size(it))
+    {
+        let what = format!("takes the past of the delayed signals beyond {limit} values");
+        return Err(program.error(longest.delay.input, &what).hint(limit.remedy()).into());
+    }
+    Ok(())
 }
 
 impl Run<'_, '_> {
@@ -216,14 +233,7 @@ impl Run<'_, '_> {
         for (history, samples) in self.program.histories.iter_mut().zip(samples) {
             history.record([step.start, end], samples);
         }
-        let (histories, limit) = (&self.program.histories, Limit::Values);
-        if histories.iter().map(History::size).sum::<usize>() > limit.get()
-            && let Some(longest) = histories.iter().max_by_key(|it| it.size())
-        {
-            let what = format!("takes the past of the delayed signals beyond {limit} values");
-            return Err(self.program.error(longest.delay.input, &what).hint(limit.remedy()).into());
-        }
-        Ok(())
+        check_past(&self.program, History::size)
     }
 
     fn evaluate(&mut self, step: &Step, time: f64) -> Result<()> {
