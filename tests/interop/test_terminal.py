@@ -11,6 +11,7 @@ import struct
 import subprocess
 import termios
 import time
+import unittest.mock
 from pathlib import Path
 
 from support import HUBWRIGHT, Case
@@ -126,6 +127,34 @@ class CtrlC(Case):
         rules = "".join(f"@restriction require o{i} == o{i + 40}\n" for i in range(40))
         model = f"class Wide {{\n{options}{rules}}}\ninstance wide : Wide"
         self.interrupt(self.start(model, "variants"), r"Resolving the options: \d+ steps")
+
+    def test_a_large_solve_writes_no_result(self):
+        model = """class Cell { x : Real; constraint x + sum(sin((1..1000) * x)) / 1e6 == 1 }
+        class Field { cells : Cell[5000] }
+        instance field : Field
+        """
+        self.interrupt(self.start(model, "solve", "-o", "solved.hub"), "Solving")
+
+    def test_a_long_selection_saves_no_pick(self):
+        # The objective is no sum, so it has a value for each combination.
+        parts = "".join(f"@select ref p{i} : Part\n" for i in range(12))
+        product = " * ".join(f"p{i}.size" for i in range(12))
+        model = f"class Kit {{\n{parts}@objective cost : Real = sin({product}) }}\n"
+        model += "instance kit : Kit\nclass Part { size : Real }\n"
+        model += "".join(f"instance part{i} : Part {{ size = {1 + i**0.5} }}\n" for i in range(20))
+        self.interrupt(self.start(model, "select", "--save", *FOR_EVER), "Selecting")
+
+    def test_freecad_ends_with_it(self):
+        model = "class Ball { body : Sphere { radius = 1 } }\n"
+        model += "class Bag { balls : Ball[300] }\ninstance bag : Bag"
+        cache = {"HUBWRIGHT_CACHE": str(self.temporary.parent / "cache")}
+        self.enterContext(unittest.mock.patch.dict(os.environ, cache))
+        terminal = self.start(model, "measure", "--freecad", "--trust")
+        terminal.expect("Waiting for FreeCAD")
+        tasks = Path(f"/proc/{terminal.process.pid}/task")
+        [id] = [id for path in tasks.glob("*/children") for id in path.read_text().split()]
+        self.interrupt(terminal, "")
+        self.assertTrue(has_ended(id))
 
     def test_a_program_that_ignores_it_goes_with_all_that_it_started(self):
         ids = self.temporary.parent / "ids"
