@@ -49,7 +49,7 @@ limits! {
     /// The objects, lists and values of a product, at about 60 bytes each.
     Values "values" = 50 * MILLION, at most 4 * BILLION;
     /// The terms of all equations, at 16 bytes each.
-    Terms "terms" = 200 * MILLION, at most 2 * BILLION;
+    Terms "terms" = 50 * MILLION, at most 2 * BILLION;
     /// The items of one list that an equation or an activity makes, with those of the lists in it.
     ListItems "list-items" = MILLION, at most BILLION;
     /// The texts that equations join, and one that an activity or a template makes.
