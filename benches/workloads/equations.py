@@ -6,10 +6,9 @@ import random
 import subprocess
 import sys
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 
-from harness import ROOT, Bench, Row, Sample, versus
+from harness import ROOT, Bench, Row, versus
 
 SECTIONS = 10_000
 LINES, SEGMENTS = 10_000, 20
@@ -73,13 +72,7 @@ def chain(bench: Bench) -> Row:
         "heating.json", lambda path: path.write_text(json.dumps(sections(SECTIONS)))
     )
     ours = bench.hubwright("get", "-f", model, f"s{SECTIONS}.outlet")
-
-    # The peer takes a hundred times as long, so its figures are kept with the inputs.
-    def run_peer(path: Path) -> None:
-        sample = bench.self_timed(sys.executable, ROOT / "benches/peers/openmdao_chain.py", table)
-        path.write_text(json.dumps(asdict(sample)))
-
-    theirs = Sample(**json.loads(bench.input(f"openmdao-{bench.runs}.json", run_peer).read_text()))
+    theirs = bench.self_timed(sys.executable, ROOT / "benches/peers/openmdao_chain.py", table)
     exponent = sum(length * leak for length, leak in sections(SECTIONS)) / 840e3
     expected = 283 + 110 * math.exp(-exponent)
     expect(values(ours.output)[f"s{SECTIONS}.outlet"], expected, 1e-9)
