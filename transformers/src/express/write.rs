@@ -25,6 +25,8 @@ struct Writing<'h, 'r> {
     names: FxHashMap<ElementId, String>,
     units: FxHashMap<&'h str, String>,
     attributes: FxHashMap<ElementId, String>,
+    /// What [`clashes`] has found. Other attributes need no look at all that their class inherits.
+    clashes: FxHashSet<String>,
     /// What that schema declares, in order.
     others: Vec<Element<'h>>,
     /// The marked schemas whose names have been used.
@@ -72,6 +74,7 @@ impl<'h, 'r> Writing<'h, 'r> {
             names: FxHashMap::default(),
             units: FxHashMap::default(),
             attributes: FxHashMap::default(),
+            clashes: clashes(hub),
             others: Vec::new(),
             used: FxHashSet::default(),
             open: Vec::new(),
@@ -188,6 +191,7 @@ impl<'h, 'r> Writing<'h, 'r> {
     fn attribute_name(&mut self, property: Property<'h>) -> String {
         if !is_kept(*property)
             && !self.attributes.contains_key(&property.id())
+            && self.clashes.contains(&unnumbered(&legal(*property)))
             && let Some(class) = property.owner().and_then(|owner| owner.view::<Class>())
         {
             let mut scope = Names::express();
@@ -277,6 +281,23 @@ impl<'h, 'r> Writing<'h, 'r> {
 fn head(element: Element, name: String) -> Head {
     let remark = element.documentation().unwrap_or_default().into();
     Head { name, remark, range: 0..0, element: Some(element.id()) }
+}
+
+/// The identifiers, without their numbers, that properties of different names would share.
+fn clashes(hub: &Hub) -> FxHashSet<String> {
+    let mut first = FxHashMap::default();
+    let clash = |property: Property| {
+        let (name, identifier) = (property.name(), legal(*property).to_lowercase());
+        let known = first.entry(identifier.clone()).or_insert_with(|| name.to_owned());
+        (known != name || name.is_empty()).then(|| unnumbered(&identifier))
+    };
+    hub.elements().filter_map(Element::view::<Property>).filter_map(clash).collect()
+}
+
+fn unnumbered(identifier: &str) -> String {
+    identifier
+        .trim_end_matches(|letter: char| letter == '_' || letter.is_ascii_digit())
+        .to_lowercase()
 }
 
 /// Its name as an identifier.
