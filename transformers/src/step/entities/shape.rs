@@ -1,5 +1,7 @@
 //! What type of property can hold some parameters, where no schema tells.
 
+use hubwright_metamodel::xmi::xml;
+
 use crate::step::syntax::{Content, Item};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -56,17 +58,12 @@ impl Shape {
 impl Kind {
     /// `None` for `$`.
     pub(super) fn of(item: Item) -> Option<Self> {
-        // XML cannot hold these.
-        let is_unfit = |letter: char| match letter {
-            '\t' | '\n' | '\r' => false,
-            _ => matches!(letter, '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}'),
-        };
         Some(match item.content() {
             Content::Omitted => return None,
             // The hub's numbers have 53 bits.
             Content::Integer(whole) if whole.unsigned_abs() < 1 << 53 => Self::Integer,
             Content::Real(_) if item.text().contains(['.', 'E', 'e']) => Self::Real,
-            Content::String(text) if !text.contains(is_unfit) => Self::Text,
+            Content::String(text) if !text.contains(xml::is_forbidden) => Self::Text,
             Content::Enumeration("T" | "F") => Self::Boolean,
             Content::Enumeration(_) => Self::Enumeration,
             Content::Reference(_) if item.target().is_some() => Self::Reference,
