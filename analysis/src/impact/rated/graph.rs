@@ -7,12 +7,9 @@ use hubwright_metamodel::uml::{Class, Property, Type};
 use hubwright_metamodel::{Diagnostic, ElementId, Feature, Hub, Metaclass, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::matrix::{own_classes, values_of};
+use super::matrix::{Heirs, heirs, own_classes, values_of};
 use super::rating::HIGH;
 use super::{Matrix, MatrixKind, Rating};
-
-/// What belongs to each class.
-type ByClass<T> = FxHashMap<ElementId, Vec<T>>;
 
 /// A hub's classes, as far as ratings connect them.
 pub struct Graph<'h> {
@@ -52,12 +49,7 @@ impl<'h> Graph<'h> {
         let mut entities: Vec<_> = concrete.map(|class| Entity::of(class, &own)).collect();
         entities.sort_by(|a, b| a.name.cmp(&b.name));
         let rated: Vec<_> = linkages.iter().filter(|matrix| matrix.counts().0 > 0).collect();
-        let mut heirs: ByClass<usize> = FxHashMap::default();
-        for (at, entity) in entities.iter().enumerate() {
-            for class in entity.class.lineage() {
-                heirs.entry(class.id()).or_default().push(at);
-            }
-        }
+        let heirs = heirs(entities.iter().map(|entity| entity.class));
         let owned: FxHashSet<(ElementId, &str)> =
             rated.iter().map(|matrix| (matrix.classes[0].id(), matrix.subject.name())).collect();
         for matrix in &rated {
@@ -160,7 +152,7 @@ fn positions(wanted: &[Property], all: &[Property]) -> Vec<Option<usize>> {
 fn pairs(
     matrix: &Matrix,
     rated: &FxHashSet<(ElementId, &str)>,
-    heirs: &ByClass<usize>,
+    heirs: &Heirs,
     entities: &[Entity],
 ) -> Vec<(usize, usize)> {
     let [owner, other] = matrix.classes;

@@ -9,6 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cell, Rating};
 
+/// What [`heirs`] finds.
+pub(super) type Heirs = FxHashMap<ElementId, Vec<usize>>;
+
 /// The ratings of one relation, or of one class.
 #[derive(Clone, Debug)]
 pub struct Matrix<'h> {
@@ -74,11 +77,12 @@ impl<'h> Matrix<'h> {
     /// A matrix for each relation between the model's classes, and then for each class in one.
     pub fn all(hub: &'h Hub) -> Result<Vec<Self>> {
         let classes = own_classes(hub);
-        let (heirs, mut families) = (heirs(&classes), FxHashMap::default());
+        let (heirs, mut families) = (heirs(classes.iter().copied()), FxHashMap::default());
         let mut all: Vec<_> = (relations(hub, &classes).into_iter())
             .map(|(subject, ends)| {
                 let values = ends.map(|end| {
-                    let of_family = || family_values(end, &heirs[&end.id()]);
+                    let of_family =
+                        || family_values(end, heirs[&end.id()].iter().map(|&at| classes[at]));
                     families.entry(end.id()).or_insert_with(of_family).clone()
                 });
                 Self::blank(MatrixKind::Linkage, subject, ends, values)
@@ -262,21 +266,24 @@ pub(super) fn values_of(class: Class<'_>) -> Vec<Property<'_>> {
     class.properties().into_iter().filter(is_value).collect()
 }
 
-/// For each class, those that are it or inherit from it.
-fn heirs<'h>(classes: &[Class<'h>]) -> FxHashMap<ElementId, Vec<Class<'h>>> {
-    let mut heirs = FxHashMap::<ElementId, Vec<Class<'h>>>::default();
-    for &class in classes {
+/// For each class, the positions of those among `classes` that are it or inherit from it.
+pub(super) fn heirs<'h>(classes: impl Iterator<Item = Class<'h>>) -> Heirs {
+    let mut heirs = Heirs::default();
+    for (at, class) in classes.enumerate() {
         for general in class.lineage() {
-            heirs.entry(general.id()).or_default().push(class);
+            heirs.entry(general.id()).or_default().push(at);
         }
     }
     heirs
 }
 
 /// The values of a class, and then those that its heirs add.
-fn family_values<'h>(class: Class<'h>, heirs: &[Class<'h>]) -> Vec<Property<'h>> {
+fn family_values<'h>(
+    class: Class<'h>,
+    heirs: impl Iterator<Item = Class<'h>>,
+) -> Vec<Property<'h>> {
     let mut seen = FxHashSet::default();
-    let values = [class].into_iter().chain(heirs.iter().copied()).flat_map(values_of);
+    let values = [class].into_iter().chain(heirs).flat_map(values_of);
     values.filter(|it| seen.insert(it.name())).collect()
 }
 
